@@ -30,8 +30,9 @@ class Space:
         self.total_cells: int = mesh.topology.index_map(self.dim).size_global
         self.cell_nodes = self.V.dofmap.list[: self.cells].astype(np.intp)
         self._shared = la.vector(self.index_map)
+        self._values, self._is_split = self._shared.array, self.comm.size > 1
 
-        self._geometry_node = np.empty(len(self._shared.array), dtype=np.intp)
+        self._geometry_node = np.empty(len(self._values), dtype=np.intp)
         self._geometry_node[self.V.dofmap.list] = mesh.geometry.dofmaps[0]
         self.points: np.ndarray = mesh.geometry.x[self._geometry_node, : self.dim]  # with ghosts
 
@@ -105,25 +106,33 @@ class Space:
 
     def accumulate(self, nodes: np.ndarray, shares: np.ndarray) -> np.ndarray:
         """Sum shares onto their nodes, over all ranks."""
-        total = self._shared.array
-        total[:] = np.bincount(nodes.ravel(), shares.ravel(), minlength=len(total))
-        self._shared.scatter_reverse(la.InsertMode.add)
-        return total[: self.size].copy()
+        return self.summed(np.bincount(nodes.ravel(), shares.ravel(), len(self._values)))
 
     def assemble(self, form: fem.Form) -> np.ndarray:
-        self._shared.array[:] = 0
-        fem.assemble_vector(self._shared.array, form)
-        self._shared.scatter_reverse(la.InsertMode.add)
-        return self._shared.array[: self.size].copy()
+        return self.summed(fem.assemble_vector(np.zeros(len(self._values)), form))
 
-    def assign(self, function: fem.Function, values: np.ndarray) -> None:
-        function.x.array[: self.size] = values
-        function.x.scatter_forward()
+    def summed(self, shares: np.ndarray) -> np.ndarray:
+        """Give the shares at ghosts to the ranks that own them."""
+        self._values[:] = shares
+        if self._is_split:
+            self._shared.scatter_reverse(la.InsertMode.add)
+        return self._values[: self.size].copy()
+
+    def assign(self, target: np.ndarray, values: np.ndarray) -> None:
+        """To an array with room for the ghosts."""
+        target[: self.size] = values
+        self.update_ghosts(target)
+
+    def update_ghosts(self, values: np.ndarray) -> None:
+        if self._is_split:
+            self._values[:] = values
+            self._shared.scatter_forward()
+            values[self.size :] = self._values[self.size :]
 
     def with_ghosts(self, values: np.ndarray) -> np.ndarray:
-        self._shared.array[: self.size] = values
-        self._shared.scatter_forward()
-        return self._shared.array.copy()
+        extended = np.empty(len(self._values))
+        self.assign(extended, values)
+        return extended
 
     def at_centres(self, values: np.ndarray) -> np.ndarray:
         corners = self.with_ghosts(values)[self.cell_nodes]
@@ -158,7 +167,7 @@ class Space:
         return self._reduce(values, MPI.MAX)
 
     def any(self, flags: np.ndarray) -> bool:
-        return self.max(float(flags.any()))[0] > 0
+        return self.max(float(np.count_nonzero(flags)))[0] > 0
 
     def largest(self, values: np.ndarray) -> tuple[float, tuple[float, ...]]:
         """The largest nodal value and where it is; NaN counts as infinite.
@@ -174,7 +183,8 @@ class Space:
         return top, tuple(min(first, key=lambda place: np.round(place, 12).tolist()))
 
     def _reduce(self, values: tuple[float, ...], operation: MPI.Op) -> list[float]:
+        if not self._is_split:
+            return list(map(float, values))
         buffer = np.array(values, dtype=float)
-        if self.comm.size > 1:
-            self.comm.Allreduce(MPI.IN_PLACE, buffer, operation)
+        self.comm.Allreduce(MPI.IN_PLACE, buffer, operation)
         return buffer.tolist()

@@ -56,13 +56,16 @@ def compile_form(form: ufl.Form, comm: MPI.Comm) -> fem.Form:
 
 def compile_c(declarations: str, code: str, comm: MPI.Comm) -> Any:
     """A CFFI module."""
-    name = hashlib.sha1((_platform() + declarations + code).encode()).hexdigest()
+    name = hashlib.sha1(f"{_platform()}{_PLAIN_FLAGS}{declarations}{code}".encode()).hexdigest()
     build = c_module(lambda: (declarations, code))
     return _from_cache(name, lambda folder, flags: build(folder, flags + _PLAIN_FLAGS), comm)
 
 
 def c_module(source: Callable[[], tuple[str, str]]) -> Build[Any]:
-    """`source` gives the declarations and the code, and is called only if they are compiled."""
+    """`source` gives the declarations and the code, and is called only if they are compiled.
+
+    Take `ffi` and `lib` from the module at once: all have one name, so Python may reuse the object.
+    """
 
     def build(folder: Path, flags: list[str]) -> Any:
         library = folder / f"loop{sysconfig.get_config_var('EXT_SUFFIX')}"

@@ -1,129 +1,107 @@
-"""UFL expressions of plain numbers, compiled to one vectorised loop over arrays.
+"""A kernel in one vectorised loop, which reads and writes arrays that it is bound to once.
 
-FFCx writes the code for one point. DOLFINx would call that cell by cell, through a pointer, and
-pack its arguments first; inlined in a loop of our own, it takes a fraction of the time.
+On a wall the cost of a NumPy call outweighs its arithmetic, and on a section the traffic of its
+temporary arrays does. A bound loop has neither.
 """
 
-import functools
-import re
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Callable, Hashable, Sequence
+from importlib import resources
+from typing import Any, NamedTuple
 
 from mpi4py import MPI
 
-import basix.ufl
 import numpy as np
-import ufl
-from ufl.algorithms import expand_derivatives, extract_coefficients
 
 from .kernels import c_module, cached
 
-DOMAIN = ufl.Mesh(basix.ufl.element("Lagrange", "interval", 1, shape=(1,)))
-"""UFL wants one for every symbol. It has no cells."""
-
-_POINT = np.zeros((1, 1))
-
-# GCC would turn each whole power of an exponential into an exponential of its own.
-_HEAD = """
-#include <math.h>
-#define pow(x, y) (__builtin_constant_p(y) && (y) == (int)(y) ? __builtin_powi(x, y) : pow(x, y))
-#define ALWAYS __attribute__((always_inline))
+_DECLARATIONS = """
+typedef struct { uintptr_t values, at; long stride, adds, length; double start, density; } Column;
+void loop(const double *, const Column *, long, const long *);
 """
-
-# Every point goes through the same vector instructions, so that its result does not depend on
-# its place in the array, and so on the number of ranks.
-_LOOP = """
-#include <string.h>
-enum {{ BATCH = 16, INPUTS = {inputs}, OUTPUTS = {outputs} }};
-
-{signature}
-{{
-  const double *rows[INPUTS] = {{{rows}}};
-  for (long first = 0; first < n; first += BATCH) {{
-    const long size = n - first < BATCH ? n - first : BATCH;
-    double in[INPUTS][BATCH], out[OUTPUTS][BATCH];
-    for (int k = 0; k < INPUTS; k++)
-      if (size == BATCH) memcpy(in[k], rows[k] + first, sizeof in[k]);
-      else for (int i = 0; i < BATCH; i++) in[k][i] = rows[k][first + (i < size ? i : 0)];
-    for (int i = 0; i < BATCH; i++) {{
-      const double w[INPUTS] = {{{gather}}};
-      double A[OUTPUTS];
-      {clear}
-      {point}(A, w, c, 0, 0, 0, 0);
-      {scatter}
-    }}
-    for (int k = 0; k < OUTPUTS; k++)
-      if (size == BATCH) memcpy(result + k * n + first, out[k], sizeof out[k]);
-      else memcpy(result + k * n + first, out[k], size * sizeof(double));
-  }}
-}}
-"""
+_LOOP = (resources.files(__package__) / "loops.c").read_text()
 
 
-class Symbol(ufl.Coefficient):
-    """One number at each point."""
+class Column(NamedTuple):
+    """Item i has its number at `values[at[i]]`, or at `values[i]`."""
 
-    def evaluate(self, *_: object, **__: object) -> float:
-        """Asked for a float, as by np.interp or math.exp, UFL's own would recurse without end."""
-        raise TypeError("a law's argument is a symbol, and has no one value")
-
-
-def symbols(count: int) -> list[Symbol]:
-    return [Symbol(_space(())) for _ in range(count)]
+    values: np.ndarray
+    at: np.ndarray | None = None  # of C's int, and within `values`
+    adds: bool = False  # as an output
 
 
-@functools.cache
-def _space(shape: tuple[int, ...]) -> ufl.FunctionSpace:
-    return ufl.FunctionSpace(DOMAIN, basix.ufl.element("DG", "interval", 0, shape=shape or None))
+class Lookup(NamedTuple):
+    """An input taken from a table by the first input. The table's ends are held."""
+
+    values: np.ndarray
+    start: float
+    spacing: float
+
+
+type Place = np.ndarray | Column | Lookup
 
 
 class Loop:
-    """`outputs` hold at most one Constant. Each argument is an array with a row for each symbol."""
+    """`code` gives what loops.c needs. It is asked only if `source` and `tag` are not cached."""
 
     def __init__(
-        self, outputs: Sequence[Any], arguments: Sequence[Sequence[Symbol]], comm: MPI.Comm
+        self, source: Any, tag: str, code: Callable[[], str], shape: tuple[int, int], comm: MPI.Comm
     ) -> None:
-        self._rows, self._outputs = [len(each) for each in arguments], len(outputs)
-        self._symbols = [symbol for each in arguments for symbol in each]
-        self._vector = ufl.as_vector(list(outputs))
-        used = [self._symbols.index(each) for each in extract_coefficients(self._vector)]
-        tag = f"{_HEAD}{_LOOP}{self._rows}{used}"
-        module = cached((self._vector, _POINT), c_module(self._source), comm, tag)
-        self._loop = module.lib.loop
-        self._pointer = functools.partial(module.ffi.from_buffer, module.ffi.typeof("double[]"))
+        def whole() -> tuple[str, str]:
+            sizes = "#define INPUTS {}\n#define OUTPUTS {}\n".format(*shape)
+            return _DECLARATIONS, f"#include <stdint.h>\n{_DECLARATIONS}{sizes}{code()}{_LOOP}"
 
-    def __call__(self, constant: np.ndarray, arguments: Sequence[np.ndarray]) -> np.ndarray:
-        """One row for each output."""
-        pointer, count = self._pointer, arguments[0].shape[-1]
-        result, pointers = np.empty((self._outputs, count)), []
-        for values, rows in zip(arguments, self._rows, strict=True):
-            if values.size != rows * count:
-                raise ValueError(f"An array of shape {values.shape} is not {rows} × {count}.")
-            pointers.append(pointer(np.ascontiguousarray(values, float)))
-        self._loop(count, pointer(constant), pointer(result), *pointers)
-        return result
+        self.inputs, self.outputs = shape
+        module = cached(source, c_module(whole), comm, f"{_DECLARATIONS}{_LOOP}{shape}{tag}")
+        self.ffi, self.run = module.ffi, module.lib.loop
 
-    def _source(self) -> tuple[str, str]:
-        import ffcx.compiler
 
-        packed = ufl.Coefficient(_space((len(self._symbols),)))
-        places = {symbol: packed[index] for index, symbol in enumerate(self._symbols)}
-        vector = ufl.replace(expand_derivatives(self._vector), places)
-        code = ffcx.compiler.compile_ufl_objects([(vector, _POINT)], ffcx.get_options())[0][1]
-        (point,) = re.findall(r"void (tabulate_tensor_\w+)", code)
-        inlined = code.replace(f"void {point}", f"static inline ALWAYS void {point}")
+class BoundLoop:
+    """It sees later changes to its arrays, if they are made in place."""
 
-        arrays = ", ".join(f"const double *x{i}" for i in range(len(self._rows)))
-        signature = f"void loop(long n, const double *c, double *result, {arrays})"
-        inputs, outputs = range(len(self._symbols)), range(self._outputs)
-        loop = _LOOP.format(
-            signature=signature,
-            inputs=len(inputs),
-            outputs=len(outputs),
-            rows=", ".join(f"x{i} + {k} * n" for i, n in enumerate(self._rows) for k in range(n)),
-            gather=", ".join(f"in[{k}][i]" for k in inputs),
-            clear=" ".join(f"A[{k}] = 0;" for k in outputs),
-            point=point,
-            scatter=" ".join(f"out[{k}][i] = A[{k}];" for k in outputs),
-        )
-        return f"{signature};", _HEAD + inlined + loop
+    def __init__(
+        self, loop: Loop, constants: np.ndarray, inputs: Sequence[Place], outputs: Sequence[Place]
+    ) -> None:
+        if (len(inputs), len(outputs)) != (loop.inputs, loop.outputs):
+            raise ValueError(f"The loop takes {loop.inputs} inputs and {loop.outputs} outputs.")
+        # C holds bare addresses, so this keeps the arrays alive.
+        self._places = [Column(x) if isinstance(x, np.ndarray) else x for x in (*inputs, *outputs)]
+        columns = [each for each in self._places if isinstance(each, Column)]
+        (self._count,) = {len(each.values if each.at is None else each.at) for each in columns}
+        self._ffi, self._run = loop.ffi, loop.run
+        self._constants = self._ffi.from_buffer("double[]", constants)
+        self._columns = self._ffi.new("Column[]", [_described(each) for each in self._places])
+
+    def __call__(self, items: np.ndarray | None = None) -> None:
+        """For all items, or for these, which are in rising order."""
+        if items is None:
+            self._run(self._constants, self._columns, self._count, self._ffi.NULL)
+        else:
+            chosen = self._ffi.from_buffer("long[]", np.ascontiguousarray(items, np.long))
+            self._run(self._constants, self._columns, len(items), chosen)
+
+
+def _described(place: Column | Lookup) -> tuple[float, ...]:
+    values = place.values
+    if values.dtype != np.float64 or values.ndim != 1:
+        raise TypeError(f"A loop takes rows of floats, not {values.dtype} in {values.shape}.")
+    address, stride = values.ctypes.data, values.strides[0] // values.itemsize
+    if isinstance(place, Lookup):
+        return address, 0, stride, 0, len(values), place.start, 1 / place.spacing
+    if place.at is None:
+        return address, 0, stride, place.adds
+    if place.at.dtype != np.intc or not place.at.flags.c_contiguous:
+        raise TypeError("A loop's indices must be a contiguous array of C's int.")
+    return address, place.at.ctypes.data, stride, place.adds
+
+
+_KEPT: dict[Hashable, Any] = {}
+
+
+def kept[T](key: Hashable, make: Callable[[], T], comm: MPI.Comm) -> T:
+    """Loops for the next run too. Not on several ranks, which must all agree to build one."""
+    if comm.size > 1:
+        return make()
+    if key not in _KEPT:
+        _KEPT[key] = make()
+    found: T = _KEPT[key]
+    return found

@@ -69,5 +69,5 @@ class Simulation:
         fields = {"temperature": view["theta"], "pressure": view.pressure, "water": view.water()}
         functions = {name: fem.Function(view.space.V, name=name) for name in fields}
         for name, values in fields.items():
-            view.space.assign(functions[name], values)
+            view.space.assign(functions[name].x.array, values)
         return State(view.time, self._is_output, **functions)

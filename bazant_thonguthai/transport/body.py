@@ -1,11 +1,13 @@
 """The part of the mesh that is still in place: its materials and its surfaces, node by node."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from ..mesh.depth import Depth
 from ..mesh.space import Space
+from ..runtime.loops import Column
 from .cavities import Cavities
 from .nodal import Linearised, NodalLaws
 from .problem import Problem
@@ -23,10 +25,18 @@ class Region:
     cells: np.ndarray
     nodes: np.ndarray | slice  # those it touched at the start; a slice if that is all of them
     volumes: np.ndarray  # their shares of what is left of it
+    live_cells: np.ndarray
 
-    def rows_of(self, table: np.ndarray) -> np.ndarray:
-        """Of a table with a row for each node. Indexing it would take several times as long."""
-        return table if isinstance(self.nodes, slice) else table.take(self.nodes, axis=0)
+    @cached_property
+    def _at(self) -> np.ndarray | None:
+        return None if isinstance(self.nodes, slice) else self.nodes.astype(np.intc)
+
+    def column(self, values: np.ndarray, adds: bool = False) -> Column:
+        """Its own among the values at all nodes, for a loop."""
+        return Column(values, self._at, adds)
+
+    def past(self, snapshot: Snapshot) -> dict[str, Column]:
+        return {name: self.column(snapshot[name]) for name in snapshot.rows.memories}
 
     def among(self, places: np.ndarray) -> np.ndarray:
         """The nodes at these places in its own list."""
@@ -68,7 +78,8 @@ class Body:
             cells = np.flatnonzero(problem.cell_material == index)
             touched = np.flatnonzero(self._volumes(cells))
             nodes = slice(None) if len(touched) == space.size else touched
-            self.regions.append(Region(NodalLaws(material, space.comm), cells, nodes, np.empty(0)))
+            laws = NodalLaws(material, space.comm)
+            self.regions.append(Region(laws, cells, nodes, np.empty(0), cells))
         self.heated = [i for i, exposure in enumerate(problem.exposures) if exposure.heats]
         is_vented = np.array([material.vented for material in problem.materials.values()])
         self._vents = space.across(is_vented[problem.cell_material]) > 0  # sides of cells
@@ -110,9 +121,7 @@ class Body:
     def storage(self, unknowns: Potentials, before: Snapshot) -> list[Linearised]:
         theta, pressure = unknowns
         return [
-            region.laws.storage(
-                theta[region.nodes], pressure[region.nodes], before.past(region.nodes)
-            )
+            region.laws.storage(theta[region.nodes], pressure[region.nodes], region.past(before))
             for region in self.regions
         ]
 
@@ -128,7 +137,7 @@ class Body:
         snapshot.theta[:], snapshot.pressure[:] = unknowns
         snapshot.remember(before)
         for index, (region, held) in enumerate(zip(self.regions, storage, strict=True)):
-            snapshot.values[before.rows.stored[index], region.nodes] = held.value
+            snapshot.values[before.rows.stored[index], region.nodes] = held.rows[:3]
         return snapshot
 
     def _initial_snapshot(self) -> Snapshot:
@@ -158,14 +167,15 @@ class Body:
         return mass / np.where(self.porous_volumes > 0, self.porous_volumes, np.inf)
 
     def _volumes(self, cells: np.ndarray) -> np.ndarray:
-        space, cells = self.space, cells[self.live[cells]]
+        space = self.space
         return space.accumulate(space.cell_nodes[cells], space.corner_volumes[cells])
 
     def _measure(self) -> None:
         space = self.space
         self.volumes, self.porous_volumes = np.zeros((2, space.size))
         for region in self.regions:
-            volumes = self._volumes(region.cells)
+            region.live_cells = region.cells[self.live[region.cells]]
+            volumes = self._volumes(region.live_cells)
             region.volumes = volumes[region.nodes]
             self.volumes += volumes
             self.porous_volumes += volumes * bool(region.laws.pores)

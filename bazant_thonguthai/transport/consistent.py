@@ -4,6 +4,7 @@ Only dehydration and the faces are assembled in each Newton iteration. The rest 
 (w, θ, P) within a step, and is assembled once.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -15,19 +16,22 @@ from dolfinx import fem
 from ..physics.materials import Pores
 from ..physics.symbolic import Value
 from ..runtime.kernels import compile_form
+from ..runtime.loops import BoundLoop, Column
+from ..runtime.ufl_loops import cell_loop
 from .body import Body
 from .equations import TRACE, Equations
 from .matrices import BlockMatrix, Operator
 from .nodal import properties
-from .pointwise import numbers_in, symbolic
+from .pointwise import PointLaw, numbers_in, symbolic
 from .problem import HEAT, WATER, surroundings
 from .state import Snapshot
+from .sweeps import SweptMatrix
 from .weak_form import Balance, Potentials, Stored, Surroundings, exchange, storage, transport
 
 
 @dataclass(frozen=True)
-class _Nonlinear:
-    """A term that depends on one unknown, with its derivative."""
+class _Face:
+    """One balance's exchange through the faces, with its derivative."""
 
     vector: fem.Form
     slope: Operator
@@ -39,69 +43,94 @@ class _Moisture:
 
     index: int
     by_water: Balance  # operators on w − wₙ
-    released: _Nonlinear  # ∫ w_d v dx, of the highest θ so far
+    released: Callable[[], None]  # ∫ w_d v dx, of the highest θ so far
+    released_slope: Operator
     by_released: Balance  # what a unit of that adds to each balance
+    add_to_jacobian: BoundLoop
+
+
+def _moisture_entries(by_released: tuple[Value, Value], *rows: Value) -> list[Value]:
+    """Of the Jacobian, from the operators' entries and from the slopes at their columns."""
+    *by_water, released, by_theta, by_pressure, releasing = rows
+    return [
+        entry
+        for filling, share in zip(by_water, by_released, strict=True)
+        for entry in (filling * by_theta + share * released * releasing, filling * by_pressure)
+    ]
+
+
+def _slope(integrand: Value, unknown: ufl.Coefficient) -> Value:
+    change = ufl.TrialFunction(unknown.ufl_function_space())
+    return ufl.algorithms.expand_derivatives(ufl.derivative(integrand, unknown, change))
 
 
 class ConsistentEquations(Equations):
     quadrature: ClassVar = {"quadrature_degree": 9}  # five Gauss points in each direction
+    couplings = "full"
 
     def __init__(self, body: Body) -> None:
         super().__init__(body)
-        V, mesh, sign = self.space.V, self.space.mesh, self.problem.sign
-        self._new, self._old = (Potentials(fem.Function(V), fem.Function(V)) for _ in range(2))
-        self._hottest = fem.Function(V)
+        V, mesh, sign, pattern = self.space.V, self.space.mesh, self.problem.sign, self.pattern
+        self._new = Potentials(fem.Function(V), fem.Function(V))
+        self._old = Potentials(ufl.Coefficient(V), ufl.Coefficient(V))
+        self._hottest = ufl.Coefficient(V)
+        self._values = {x: np.zeros(len(self.space.points)) for x in (*self._old, self._hottest)}
         self._integrals: list[np.ndarray] = []  # of w_d, at that θ
         self._trial, self._v = u, v = ufl.TrialFunction(V), ufl.TestFunction(V)
         materials, _ = symbolic(tuple(self.problem.materials.values()), mesh)
+        self._jacobian = np.zeros((body.unknowns, body.unknowns, len(pattern.rows)))
+        self._slopes = np.zeros((3, len(pattern.by_column(self.primary.theta))))
 
-        warming, heat_flow, water_flow = [], [], []
-        self._moisture = []
+        warming, conduction, seepage = [], [], []
+        self._moisture, self._convection = [], []
         for index, material in enumerate(materials):
-            lagged = properties(material, *self._old)
+            lagged, new = properties(material, *self._old), Potentials(u, u)
             sensible = storage(Stored(lagged.capacity * u, 0, 0), 0, 0, sign, 1, v)
-            flow = transport(
-                Potentials(u, u), self._old, lagged.conductivity, lagged.kappa, sign, v
-            )
-            warming.append(self.integral(sensible.heat, index))
-            heat_flow.append(self.integral(flow.heat, index))
+            warming.append(self._share(sensible.heat, index))
+            heat_flow = transport(new, self._old, lagged.conductivity, 0, sign, v).heat
+            conduction.append(self._share(heat_flow, index))
             if material.pores:
-                water_flow.append(self.integral(flow.water, index))
+                water_flow = transport(new, self._old, 0, lagged.kappa + TRACE, sign, v)
+                self._convection.append(self._share(water_flow.heat, index))
+                seepage.append(self._share(water_flow.water, index))
                 self._moisture.append(self._moisture_terms(index, material.pores, lagged.h_alpha))
 
-        self._warming = Operator(sum(warming), self.pattern)
-        conduction, convection = ufl.system(sum(heat_flow))
-        self._transport = [Operator(conduction, self.pattern)]
-        if self.problem.porous:
-            self._transport.append(Operator(sum(water_flow), self.pattern))
-            self._convection = compile_form(convection, self.space.comm)
+        self._warming = Operator(pattern, warming)
+        self._transport = [Operator(pattern, each) for each in (conduction, seepage) if each]
         outside, self._outside = symbolic(self._surroundings(0.0), mesh)
         self._exchange = self._exchange_terms(outside) if outside else []
 
     def _circumference(self) -> ufl.core.expr.Expr:
         return 2 * np.pi * ufl.SpatialCoordinate(self.space.mesh)[0]
 
-    def _moisture_terms(self, index: int, pores: Pores, h_alpha: Value) -> _Moisture:
-        sign, h_d = self.problem.sign, self.body.regions[index].laws.h_d
-        filling = storage(Stored(0, self._trial, 0), h_alpha + TRACE, 0, sign, 1, self._v)
-        by_water = Balance(
-            *(Operator(self.integral(each, index), self.pattern) for each in filling)
-        )
-        by_water.water.assemble()  # the mass matrix never changes
-        released = self.integral((pores.dehydrated_water(self._hottest) + TRACE) * self._v, index)
-        by_released = storage(Stored(0, 0, 1), 0, h_d, sign, 1, 1)
-        return _Moisture(index, by_water, self._nonlinear(released, self._hottest), by_released)
+    def _share(self, integrand: Value, material: int) -> Callable[[], None]:
+        form = integrand * self.circumference * ufl.dx(self.space.mesh, metadata=self.quadrature)
+        loop = cell_loop(form, form.coefficients(), self.space.comm)
+        values = [self._values[each] for each in form.coefficients()]
+        constants = np.concatenate([*(each.value.ravel() for each in form.constants()), [0.0]])
+        return self.assembler.share(loop, self.body.regions[material], values, constants)
 
-    def _nonlinear(self, form: ufl.Form, unknown: fem.Function) -> _Nonlinear:
-        slope = ufl.algorithms.expand_derivatives(ufl.derivative(form, unknown))
-        if slope.empty():  # the law is constant, and DOLFINx cannot compile an empty form
-            slope = fem.Constant(self.space.mesh, 0.0) * self._trial * self._v * ufl.ds
-        return _Nonlinear(compile_form(form, self.space.comm), Operator(slope, self.pattern))
+    def _moisture_terms(self, index: int, pores: Pores, h_alpha: Value) -> _Moisture:
+        sign, h_d, pattern = self.problem.sign, self.body.regions[index].laws.h_d, self.pattern
+        filling = storage(Stored(0, self._trial, 0), h_alpha + TRACE, 0, sign, 1, self._v)
+        by_water = Balance(*(Operator(pattern, [self._share(each, index)]) for each in filling))
+        by_water.water.assemble()  # the mass matrix never changes
+        released = (pores.dehydrated_water(self._hottest) + TRACE) * self._v
+        slope = _slope(released, self._hottest) + TRACE * self._trial * self._v
+        slope = Operator(pattern, [self._share(slope, index)])
+        by_released = storage(Stored(0, 0, 1), 0, h_d, sign, 1, 1)
+        columns = pattern.columns.astype(np.intc)
+        law = PointLaw(_moisture_entries, tuple(map(float, by_released)), 6, self.space.comm)
+        entries = law.bind(
+            [*(x.entries for x in (*by_water, slope)), *(Column(x, columns) for x in self._slopes)],
+            [Column(each, adds=True) for each in self._jacobian.reshape(4, -1)],
+        )
+        return _Moisture(index, by_water, self._share(released, index), slope, by_released, entries)
 
     def _surroundings(self, time: float) -> tuple[tuple[float, ...], ...]:
         return tuple(tuple(surroundings(each, time)) for each in self.problem.exposures)
 
-    def _exchange_terms(self, outside: tuple[tuple[Value, ...], ...]) -> list[_Nonlinear]:
+    def _exchange_terms(self, outside: tuple[tuple[Value, ...], ...]) -> list[_Face]:
         space, body = self.space, self.body
         cells, sides = np.nonzero(body.side_exposure >= 0)
         facets = space.cell_facets[cells, sides]
@@ -116,37 +145,37 @@ class ConsistentEquations(Equations):
             heat.append(terms.heat * ds((2 * index, 2 * index + 1)))
             water.append(terms.water * ds(2 * index + 1))
         pairs = zip([sum(heat), sum(water)][: body.unknowns], self._new, strict=False)
-        return [self._nonlinear(form, unknown) for form, unknown in pairs]
+        return [self._face(form, unknown) for form, unknown in pairs]
+
+    def _face(self, form: ufl.Form, unknown: fem.Function) -> _Face:
+        slope = self.pattern.share_of(compile_form(_slope(form, unknown), self.space.comm))
+        return _Face(compile_form(form, self.space.comm), Operator(self.pattern, [slope]))
 
     def _assemble_lagged(self) -> np.ndarray:
         space, last = self.space, self.step.last
-        self._steady: dict[tuple[int, int], np.ndarray] | None = None
-        space.assign(self._old.theta, last.theta)
-        space.assign(self._old.pressure, last.pressure)
+        self._lasting: list[np.ndarray] = []
+        space.assign(self._values[self._old.theta], last.theta)
+        space.assign(self._values[self._old.pressure], last.pressure)
         self._released_before = self._released(last.hottest)
         self._outside.value[:] = numbers_in(self._surroundings(self.step.time))
         evaporation = [term.by_water.heat for term in self._moisture]
         for operator in (self._warming, *self._transport, *evaporation):
             operator.assemble()
-        if self.problem.porous:
-            self._convected = space.assemble(self._convection)
+        self._steady[HEAT] += self.assembler.vector(self._convection)
         return np.array([each.entries[self.pattern.diagonal] for each in self._transport])
 
-    def _residual(self) -> np.ndarray:
-        space, step = self.space, self.step
+    def _fill_changing(self) -> None:
+        space, step, rows = self.space, self.step, self._changing
         theta, hottest = self.primary.theta, self.step.last.hottest
-        rows = []
-        for operator, function, values in zip(
-            self._transport, self._new, self.primary, strict=False
+        for row, operator, function, values in zip(
+            rows, self._transport, self._new, self.primary, strict=False
         ):
-            space.assign(function, values)
-            rows.append(operator @ values)
+            space.assign(function.x.array, values)
+            row[:] = operator @ values
         rows[HEAT] += self._warming @ (theta - step.last.theta) / step.dt
-        if self.problem.porous:
-            rows[HEAT] -= self._convected
         released = np.subtract(self._released(np.maximum(theta, hottest)), self._released_before)
         for term, dehydrated in zip(self._moisture, released, strict=True):
-            water = self._on_all_nodes(term, self.stored[term.index].value.water)
+            water = self._on_all_nodes(term, self.stored[term.index].water)
             gain = water - step.last.stored(term.index).water
             for balance in (HEAT, WATER):
                 stored = term.by_water[balance] @ gain + term.by_released[balance] * dehydrated
@@ -154,40 +183,34 @@ class ConsistentEquations(Equations):
         self._leaving = [space.assemble(term.vector) for term in self._exchange]
         for row, flux in zip(rows, self._leaving, strict=False):
             row += flux
-        return np.array(rows)
 
     def _outflow(self) -> float:
         return float(sum(each.sum() for each in self._leaving[WATER:]))
 
-    def fill_jacobian(self, matrix: BlockMatrix) -> None:
-        dt, pattern = self.step.dt, self.pattern
-        if self._steady is None:
-            self._steady = self._steady_entries()
-        entries = dict(self._steady)
+    def fill_jacobian(self, matrix: BlockMatrix | SweptMatrix) -> None:
+        self._lasting = self._lasting or self._lasting_entries()
+        self._jacobian.fill(0.0)
+        for balance, entries in enumerate(self._lasting):
+            self._jacobian[balance, balance] = entries
+        is_releasing = self.primary.theta >= self.step.last.hottest
         for term in self._moisture:
             held = self.stored[term.index]
-            is_releasing = self.primary.theta >= self.step.last.hottest
-            releasing = term.released.slope.entries * pattern.by_entry(is_releasing / dt)
-            for unknown, slope in enumerate([held.by_theta.water, held.by_pressure.water]):
-                filling = pattern.by_entry(self._on_all_nodes(term, slope / dt))
-                for balance in (HEAT, WATER):
-                    values = term.by_water[balance].entries * filling
-                    if unknown == HEAT:
-                        values += term.by_released[balance] * releasing
-                    if (balance, unknown) in entries:
-                        values += entries[balance, unknown]
-                    entries[balance, unknown] = values
-        self.set_scaled(matrix, entries)
+            filling = (self._on_all_nodes(term, x.water) for x in (held.by_theta, held.by_pressure))
+            for row, slope in zip(self._slopes, (*filling, is_releasing), strict=True):
+                row[:] = self.pattern.by_column(slope / self.step.dt)
+            term.add_to_jacobian()
+        matrix.fill(self._jacobian, self.scale)
 
-    def _steady_entries(self) -> dict[tuple[int, int], np.ndarray]:
-        """The slopes of dehydration and of the faces change too little to slow Newton's method, so
-        those at its first iterate serve for the step."""
-        for term in (*self._exchange, *(each.released for each in self._moisture)):
-            term.slope.assemble()
-        entries = {(i, i): each.entries.copy() for i, each in enumerate(self._transport)}
-        entries[HEAT, HEAT] += self._warming.entries / self.step.dt
-        for balance, flux in enumerate(self._exchange):
-            entries[balance, balance] += flux.slope.entries
+    def _lasting_entries(self) -> list[np.ndarray]:
+        """Of each balance by its own unknown. The slopes of dehydration and of the faces change too
+        little to slow Newton's method, so those at its first iterate serve for the step."""
+        for term in self._moisture:
+            term.released_slope.assemble()
+        entries = [each.entries.copy() for each in self._transport]
+        entries[HEAT] += self._warming.entries / self.step.dt
+        for own, face in zip(entries, self._exchange, strict=False):
+            face.slope.assemble()
+            own += face.slope.entries
         return entries
 
     def net_water(self, snapshot: Snapshot) -> float:
@@ -198,10 +221,10 @@ class ConsistentEquations(Equations):
 
     def _released(self, hottest: np.ndarray) -> list[np.ndarray]:
         """A step starts where the last one's final residual was, so that is kept."""
-        known = self._hottest.x.array[: self.space.size]
-        if not self._integrals or self.space.any(hottest != known):
-            self.space.assign(self._hottest, hottest)
-            self._integrals = [self.space.assemble(each.released.vector) for each in self._moisture]
+        known = self._values[self._hottest]
+        if not self._integrals or self.space.any(hottest != known[: self.space.size]):
+            self.space.assign(known, hottest)
+            self._integrals = [self.assembler.vector([each.released]) for each in self._moisture]
         return self._integrals
 
     def _on_all_nodes(self, term: _Moisture, values: np.ndarray) -> np.ndarray:

@@ -5,6 +5,8 @@ that of the three-field form at w = Φ(θ, P), and the Jacobian is its Schur com
 """
 
 from abc import ABC, abstractmethod
+from dataclasses import replace
+from functools import cached_property
 from typing import Any, ClassVar
 
 import dolfinx
@@ -12,12 +14,16 @@ import numpy as np
 import ufl
 from dolfinx import fem
 
+from ..physics.symbolic import Value, at_most, where
 from ..runtime.kernels import compile_form
-from .body import Body
+from .assembly import Assembler
+from .body import Body, Surface
 from .matrices import BlockMatrix, Pattern
 from .nodal import Linearised, Properties
+from .pointwise import PointLaw
 from .problem import HEAT, WATER
 from .state import Snapshot, Step
+from .sweeps import Couplings, SweptMatrix
 from .weak_form import Potentials
 
 # A row is scaled by no less than this share of its largest term, so that the tolerance stays
@@ -28,114 +34,136 @@ TRACE = 1e-300
 """Added to what a user may give as a plain zero, which UFL would drop along with its form."""
 
 
+def _scaled(_: tuple[()], *rows: Value) -> list[Value]:
+    """One balance's residual, and the same unscaled where its unknown is free."""
+    changing, steady, scale, unknown, prescribed = rows
+    is_fixed, total = at_most(abs(scale), 0.0), changing + steady
+    return [where(is_fixed, unknown - prescribed, total * scale), where(is_fixed, 0.0, total)]
+
+
 class Equations(ABC):
-    """Unknowns and residuals are arrays with a row for each node and a column for each balance."""
+    """Arrays have a row for each balance and a column for each node.
+
+    Loops are bound to them, so they are changed only in place.
+    """
 
     quadrature: ClassVar[dict[str, Any]]
-    can_be_swept = False  # whether `fill_jacobian` takes a SweptMatrix too
-    # Set by `begin`, for one step:
+    couplings: Couplings | None  # None if `fill_jacobian` takes no SweptMatrix
     step: Step
-    lagged_properties: list[Properties]  # of each region
-    prescribed: np.ndarray  # the values of the unknowns that are fixed
-    is_fixed: np.ndarray
-    scale: np.ndarray  # of each row
-    compliance: np.ndarray  # each node's seepage stiffness, over its capacity
-    # Set by `residual`, for one iterate:
-    primary: Potentials
-    stored: list[Linearised]
+    _surfaces: list[Surface] | None = None  # as of the last `_follow_body`
 
     def __init__(self, body: Body) -> None:
-        self.body, self.space, self.problem = body, body.space, body.problem
+        self.body, self.problem, self.space = body, body.problem, body.space
         self.pattern = Pattern(self.space, self.quadrature)
-        cells = np.arange(self.space.cells, dtype=np.int32)
-        mesh = self.space.mesh
-        tags = dolfinx.mesh.meshtags(mesh, self.space.dim, cells, self.problem.cell_material)
-        self._dx = ufl.Measure("dx", mesh, subdomain_data=tags, metadata=self.quadrature)
-        self.circumference = self._circumference() if self.problem.axisymmetric else 1.0
-        self._time = fem.Constant(mesh, 0.0)
+        self.assembler = Assembler(self.pattern)
+        regions, start, size = body.regions, body.start, self.space.size
+        self._time = fem.Constant(self.space.mesh, 0.0)
         self._sources = self._source_forms() if self.problem.sources else []
 
-    def integral(self, integrand: ufl.core.expr.Expr, material: int) -> ufl.Form:
-        return integrand * self.circumference * self._dx(material)
+        # The iterate, and what each region stores at it.
+        self.unknowns = start.values[:2].copy()
+        self.primary = Potentials(*self.unknowns)
+        self.stored = [Linearised(np.zeros((Linearised.ROWS, len(x.volumes)))) for x in regions]
+        # Set by `begin`, for one step:
+        self.last, self.old, self.lagged = (
+            replace(start, values=start.values.copy()) for _ in range(3)
+        )
+        self._properties = np.zeros((len(Properties._fields), len(regions), len(self.space.points)))
+        self.lagged_properties = [Properties(*each) for each in self._properties.swapaxes(0, 1)]
+        self.scale, self.prescribed, self._steady = np.zeros((3, body.unknowns, size))
+        self.compliance = np.zeros(size)  # each node's seepage stiffness, over its capacity
+        self._volumes = np.zeros((len(regions), size))
+        # Set by `residual`:
+        self._changing, self._unscaled = np.zeros((2, 2, size))
+        self._residual = np.zeros((size, body.unknowns))
+
+        self.storage_loops, self._lagged_laws = [], []
+        for region, held, lagged in zip(regions, self.stored, self.lagged_properties, strict=True):
+            theta, pressure = map(region.column, self.primary)
+            past = region.past(self.last)
+            self.storage_loops.append(region.laws.bind_storage(theta, pressure, past, held))
+            theta, pressure = map(region.column, self.lagged.values[:2])
+            past, into = region.past(self.lagged), [region.column(x[:size]) for x in lagged]
+            self._lagged_laws.append(region.laws.bind_properties(theta, pressure, past, into))
+        scaled = PointLaw(_scaled, (), 5, self.space.comm)
+        inputs = self._changing, self._steady, self.scale, self.unknowns, self.prescribed
+        self._scalings = [
+            scaled.bind([each[i] for each in inputs], [self._residual[:, i], self._unscaled[i]])
+            for i in range(body.unknowns)
+        ]
 
     def begin(self, step: Step) -> None:
         """Assemble all that is lagged, and settle the rows' scales and the prescribed values."""
         self.step, body = step, self.body
-        self._time.value = step.time
-        if self._sources:
-            self._live.x.array[self.space.corner_dofs] = body.live[:, None]
-        self._supply = [self.space.assemble(form) for form in self._sources]
-        self.lagged_properties = [
-            region.laws.properties(
-                step.lagged.theta[region.nodes],
-                step.lagged.pressure[region.nodes],
-                step.lagged.past(region.nodes),
-            )
-            for region in body.regions
-        ]
-        stiffness = self._assemble_lagged()
+        if self._surfaces is not body.surfaces:
+            self._follow_body()
+        self.last.values[:] = step.last.values
+        self.old.values[:] = step.old.values
+        self.lagged.values[:] = step.lagged.values
+        for evaluate in self._lagged_laws:
+            evaluate()
+        self._steady.fill(0.0)
+        self._supply = []
+        for row, form in zip(self._steady, self._sources, strict=False):
+            self._time.value = step.time
+            self._supply.append(self.space.assemble(form))
+            row -= self._supply[-1]
+        stiffness = self._assemble_lagged() + self._exchange_stiffness
 
-        # Worked out by rows, which NumPy is quicker along, and kept as their transposes.
-        capacity = np.zeros((2, self.space.size))
-        for region, lagged in zip(body.regions, self.lagged_properties, strict=True):
-            capacity[HEAT, region.nodes] += region.volumes * lagged.capacity
-        capacity[WATER] = body.porous_volumes
-        capacity = capacity[: body.unknowns] / step.dt
-        prescribed = step.last.values[: body.unknowns].copy()
-        is_fixed = capacity == 0  # lost with the flakes, or with no pores
-        for exposure, surface in zip(self.problem.exposures, body.surfaces, strict=True):
+        self.unknowns[:] = step.last.values[:2]
+        self.prescribed[:] = self.unknowns[: body.unknowns]
+        for temperature, nodes in self._given_surfaces:
+            self.prescribed[HEAT, nodes] = temperature(step.time)
+        self._capacity[HEAT] = (self._volumes * self._properties[0, :, : self.space.size]).sum(0)
+        capacity = self._capacity[: body.unknowns] / step.dt
+        largest_term = stiffness * np.maximum(self.prescribed, self._least_outside)
+        # Heat rows come out in about kelvin and water rows in kg/m³, on any mesh and step.
+        np.divide(1, capacity + _ROUNDING * largest_term, out=self.scale, where=self.is_free)
+        np.divide(stiffness[-1], capacity[-1], out=self.compliance, where=self.is_free[-1])
+
+    def _follow_body(self) -> None:
+        """At the start, and whenever cells have gone."""
+        body, exposures = self.body, self.problem.exposures
+        self._surfaces = body.surfaces
+        for row, region in zip(self._volumes, body.regions, strict=True):
+            row[region.nodes] = region.volumes
+        self._capacity = np.array([body.volumes, body.porous_volumes])
+        self.is_free = self._capacity[: body.unknowns] > 0  # not lost with a flake, nor poreless
+        self._exchange_stiffness, self._given_surfaces = np.zeros(self.scale.shape), []
+        for exposure, surface in zip(exposures, body.surfaces, strict=True):
             if exposure.surface:
                 bare = surface.nodes[surface.areas > 0]
-                is_fixed[HEAT, bare] = True
-                prescribed[HEAT, bare] = exposure.surface(step.time)
-            if self.problem.porous:
-                stiffness[WATER][surface.nodes] += exposure.vapour_transfer * surface.porous_areas
-        outside = max((each.vapour_pressure for each in self.problem.exposures), default=0.0)
-        largest_term = stiffness * np.maximum(prescribed, [[0.0], [outside]][: body.unknowns])
-        capacity[is_fixed] = np.inf
-        # Heat rows come out in about kelvin and water rows in kg/m³, on any mesh and step.
-        self.scale = (1 / (capacity + _ROUNDING * largest_term)).T
-        self.compliance = stiffness[-1] / capacity[-1]
-        self.prescribed, self.is_fixed = prescribed.T.copy(), is_fixed.T
-        (self._fixed,) = self.is_fixed.ravel().nonzero()
+                self.is_free[HEAT, bare] = False
+                self._given_surfaces.append((exposure.surface, bare))
+            stiffness = exposure.vapour_transfer * surface.porous_areas
+            self._exchange_stiffness[WATER:, surface.nodes] += stiffness
+        outside = max((each.vapour_pressure for each in exposures), default=0.0)
+        self._least_outside = np.array([[0.0], [outside]][: body.unknowns])
+        self.scale.fill(0.0)  # which marks an unknown as fixed
+        if self._sources:
+            self._live.x.array[self.space.corner_dofs] = body.live[:, None]
 
-    def unknowns(self, snapshot: Snapshot) -> np.ndarray:
-        return snapshot.values[: self.body.unknowns].T.copy()
+    def store(self) -> None:
+        """Bring `stored` up to `unknowns`."""
+        for evaluate in self.storage_loops:
+            evaluate()
 
-    def storage(self, x: np.ndarray) -> list[Linearised]:
-        return self.body.storage(self._primary(x), self.step.last)
+    def residual(self) -> np.ndarray:
+        """Scaled, at `unknowns` and `stored`, and with a row for each node, as PETSc has it."""
+        self._fill_changing()
+        for scale in self._scalings:
+            scale()
+        return self._residual
 
-    def residual(self, x: np.ndarray, storage: list[Linearised]) -> np.ndarray:
-        """The scaled residual. `fill_jacobian` and `solution` then refer to this `x`."""
-        self.primary, self.stored = self._primary(x), storage
-        rows = self._residual()
-        for balance, supply in enumerate(self._supply):
-            rows[balance] -= supply
-        residual = np.empty(x.shape)
-        np.multiply(rows, self.scale.T, out=residual.T)
-        if len(fixed := self._fixed):
-            residual.put(fixed, x.take(fixed) - self.prescribed.take(fixed))
-        return residual
-
-    def water_imbalance(self, residual: np.ndarray) -> float:
-        """The water [kg] that the step would create if it ended at this scaled residual."""
-        is_free = ~self.is_fixed[:, WATER]
-        rows = residual[is_free, WATER] / self.scale[is_free, WATER]
-        return self.space.sum(rows.sum())[0] * self.step.dt
+    def water_imbalance(self) -> float:
+        """The water [kg] that the step would create if it ended at the last residual."""
+        return self.space.sum(self._unscaled[WATER].sum())[0] * self.step.dt
 
     def solution(self) -> Snapshot:
-        supplied = sum(supply[~self.is_fixed[:, WATER]].sum() for supply in self._supply[WATER:])
+        supplied = sum(supply[self.is_free[WATER]].sum() for supply in self._supply[WATER:])
         (outflow,) = self.space.sum(self._outflow() - supplied)
         lost = self.step.old.water_lost + self.step.dt * outflow
         return self.body.snapshot(self.step.time, self.primary, self.stored, self.step.last, lost)
-
-    def set_scaled(self, matrix: BlockMatrix, entries: dict[tuple[int, int], np.ndarray]) -> None:
-        """Scale the entries of each (balance, unknown) and hand them to PETSc."""
-        scales = [column.take(self.pattern.rows) for column in self.scale.T]
-        scaled = {(row, column): values * scales[row] for (row, column), values in entries.items()}
-        for balance, is_fixed in enumerate(self.is_fixed.T):
-            scaled[balance, balance][self.pattern.diagonal[is_fixed]] = 1.0
-        matrix.set(scaled)
 
     def prevent_suction(self, solution: Snapshot) -> bool:
         """Change this step's equations if they gave a negative P; say whether to solve again."""
@@ -146,7 +174,8 @@ class Equations(ABC):
         """∫ (w − w_d) dx by this scheme's rule. It changes only by what leaves the body."""
 
     @abstractmethod
-    def fill_jacobian(self, matrix: Any) -> None: ...
+    def fill_jacobian(self, matrix: BlockMatrix | SweptMatrix) -> None:
+        """As of the last residual."""
 
     @abstractmethod
     def _circumference(self) -> ufl.core.expr.Expr:
@@ -154,30 +183,34 @@ class Equations(ABC):
 
     @abstractmethod
     def _assemble_lagged(self) -> np.ndarray:
-        """Returns the diagonal of each balance's transport matrix, as rows."""
+        """Adds to `_steady`, and returns the diagonal of each balance's transport matrix."""
 
     @abstractmethod
-    def _residual(self) -> np.ndarray:
-        """Unscaled, with a row for each balance."""
+    def _fill_changing(self) -> None:
+        """With the terms of each balance that depend on the unknowns."""
 
     @abstractmethod
     def _outflow(self) -> float:
         """The water leaving through this rank's faces [kg/s], as of the last residual."""
 
-    def _primary(self, x: np.ndarray) -> Potentials:
-        pressure = x[:, WATER].copy() if self.problem.porous else self.step.last.pressure
-        return Potentials(x[:, HEAT].copy(), pressure)
+    @cached_property
+    def circumference(self) -> Value:
+        return self._circumference() if self.problem.axisymmetric else 1.0
 
     def _source_forms(self) -> list[fem.Form]:
         assert self.problem.sources
-        x, v = ufl.SpatialCoordinate(self.space.mesh), ufl.TestFunction(self.space.V)
+        space, mesh = self.space, self.space.mesh
+        cells = np.arange(space.cells, dtype=np.int32)
+        tags = dolfinx.mesh.meshtags(mesh, space.dim, cells, self.problem.cell_material)
+        dx = ufl.Measure("dx", mesh, subdomain_data=tags, metadata=self.quadrature)
+        x, v = ufl.SpatialCoordinate(mesh), ufl.TestFunction(space.V)
         supplied = [self.problem.sources(x, self._time, name) for name in self.problem.materials]
-        self._live = fem.Function(self.space.corners)
+        self._live = fem.Function(space.corners)
         forms = []
         for balance in range(self.body.unknowns):
             integrals = [
-                self.integral((pair[balance] + TRACE) * self._live * v, index)
+                (pair[balance] + TRACE) * self._live * v * self.circumference * dx(index)
                 for index, pair in enumerate(supplied)
             ]
-            forms.append(compile_form(sum(integrals), self.space.comm))
+            forms.append(compile_form(sum(integrals), space.comm))
         return forms

@@ -5,24 +5,35 @@ lands far out on the other, and the next one comes back. Where an update brings 
 than its linearisation promised, P is pulled back to where the promise holds.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ..physics.materials import Material
 from ..physics.symbolic import Value, at_most, where
 from ..physics.water import saturation_pressure
+from ..runtime.loops import BoundLoop, Place
 from .equations import Equations
-from .nodal import Linearised, moisture
+from .nodal import moisture
 from .pointwise import PointLaw
 from .problem import WATER
+from .state import Snapshot
 
 _SURPRISE = 2.0  # kg/m³ beyond the promise that is worth correcting
 _GIVE = 0.15  # share of a node's own seepage stiffness that its neighbours do not follow
 _SAMPLES = 8
 
 
-def _restrained(material: Material, *rows: Value) -> list[Value]:
+def _promised(_: tuple[()], *rows: Value) -> list[Value]:
+    theta, pressure, theta_before, pressure_before, water, by_theta, by_pressure = rows
+    return [water + by_theta * (theta - theta_before) + by_pressure * (pressure - pressure_before)]
+
+
+def _restrained(parameters: tuple[Value, Material], *rows: Value) -> list[Value]:
     """Search from the linear update back toward the humidity that the node started at."""
-    theta, linear, theta_before, pressure_before, promised, give, *past = rows
+    theta, linear, theta_before, pressure_before, promised, compliance, *past = rows
+    share_given, material = parameters
+    give = share_given * compliance
     span = pressure_before * saturation_pressure(theta) / saturation_pressure(theta_before) - linear
     backs = [span * (k / (_SAMPLES - 1)) for k in range(_SAMPLES)]
     excess = [
@@ -36,46 +47,74 @@ def _restrained(material: Material, *rows: Value) -> list[Value]:
     return [linear + span * root / (_SAMPLES - 1)]
 
 
+class _Porous(NamedTuple):
+    """One region. `promised` is its w as extrapolated from the start of the update."""
+
+    region: int
+    water: np.ndarray
+    promised: np.ndarray
+    promise: BoundLoop
+    law: PointLaw
+    pull_back: BoundLoop
+
+
 class Knee:
+    """Both methods move the equations' unknowns, and bring what is stored up to them."""
+
     def __init__(self, equations: Equations) -> None:
-        self._equations = equations
-        self._porous = [
-            (index, region, PointLaw(_restrained, own, 6 + len(own.memories), equations.space.comm))
-            for index, region in enumerate(equations.body.regions)
-            if (own := region.laws.material).pores
-        ]
+        self._equations, self._start = equations, equations.unknowns.copy()
+        regions = enumerate(equations.body.regions)
+        self._porous = [self._loops(index) for index, region in regions if region.laws.pores]
 
-    def restrain(
-        self, start: np.ndarray, trial: np.ndarray, promised: list[np.ndarray], iteration: int = 0
-    ) -> list[Linearised]:
-        """Correct P in `trial`, in place, and return what is stored there.
+    def _loops(self, index: int) -> _Porous:
+        equations, comm = self._equations, self._equations.space.comm
+        region, held = equations.body.regions[index], equations.stored[index]
+        ends = [region.column(row) for row in (*equations.unknowns, *self._start)]
+        promised, tangent = np.zeros(len(held.water)), (held.by_theta.water, held.by_pressure.water)
+        promise = PointLaw(_promised, (), 7, comm).bind([*ends, held.water, *tangent], [promised])
+        past = region.laws.recalled(region.past(equations.last))
+        inputs: list[Place] = [*ends, promised, region.column(equations.compliance), *past]
+        law = PointLaw(_restrained, (_GIVE, region.laws.material), len(inputs), comm)
+        return _Porous(index, held.water, promised, promise, law, law.bind(inputs, [ends[WATER]]))
 
-        `promised` is each region's w as extrapolated from the unknowns `start`.
-        """
+    def start_at(self, guess: Snapshot) -> None:
         equations = self._equations
-        storage, last = equations.storage(trial), equations.step.last
-        # Iterates that are slow to settle are probably cycling, so they are held ever more firmly.
-        share_given = _GIVE * 0.5 ** max(iteration - 4, 0)
-        moved = np.zeros(len(trial), dtype=bool)
-        for index, region, restrained in self._porous:
-            (places,) = (abs(storage[index].water - promised[index]) > _SURPRISE).nonzero()
-            if not len(places):
-                continue
-            places = places[~(equations.is_fixed[:, WATER] | moved)[region.among(places)]]
-            nodes = region.among(places)
-            (trial[nodes, WATER],) = restrained(
-                *trial.take(nodes, axis=0).T,
-                *start.take(nodes, axis=0).T,
-                promised[index][places],
-                share_given * equations.compliance[nodes],
-                *region.laws.recalled(last.past(nodes)),
-            )
-            moved[nodes] = True
-        for index, region, _ in self._porous:
-            (places,) = moved[region.nodes].nonzero()
-            if len(places):
-                nodes = region.among(places)
-                theta, pressure = trial.take(nodes, axis=0).T
-                fresh = region.laws.storage(theta, pressure, last.past(nodes))
-                storage[index].rows[:, places] = fresh.rows
-        return storage
+        free, last = equations.is_free, equations.step.last
+        self._start[:] = last.values[:2]
+        equations.unknowns[: len(free)] = np.where(
+            free, guess.values[: len(free)], equations.prescribed
+        )
+        for each in self._porous:
+            each.promised[:] = guess.stored(each.region).water[
+                equations.body.regions[each.region].nodes
+            ]
+        self._restrain(0)
+
+    def descend(self, fall: np.ndarray, iteration: int) -> None:
+        """By Newton's update, which has a row for each node and is corrected in place."""
+        unknowns = self._equations.unknowns
+        self._start[:] = unknowns
+        unknowns -= fall.T
+        for each in self._porous:
+            each.promise()
+        if self._restrain(iteration):
+            np.subtract(self._start[WATER], unknowns[WATER], out=fall[:, WATER])
+
+    def _restrain(self, iteration: int) -> bool:
+        """Say whether any P may have been corrected."""
+        equations, regions = self._equations, self._equations.body.regions
+        equations.store()
+        surprises = [(abs(x.water - x.promised) > _SURPRISE).nonzero()[0] for x in self._porous]
+        if not any(map(len, surprises)):
+            return False
+        may_move = equations.is_free[WATER].copy()  # once only, where two regions meet
+        for each, places in zip(self._porous, surprises, strict=True):
+            nodes = regions[each.region].among(places)
+            # Iterates that are slow to settle are probably cycling, so are held ever more firmly.
+            each.law.numbers[0] = _GIVE * 0.5 ** max(iteration - 4, 0)
+            each.pull_back(places[may_move[nodes]])
+            may_move[nodes] = False
+        moved = may_move != equations.is_free[WATER]
+        for each in self._porous:
+            equations.storage_loops[each.region](moved[regions[each.region].nodes].nonzero()[0])
+        return True

@@ -23,15 +23,18 @@ MULTIGRID: Options = _KRYLOV | {
 MULTIGRID_PAYS_FROM = 20
 """Iterations of incomplete LU for each linear solve."""
 
-
-INCOMPLETE_LU: Options = _KRYLOV | {"pc_type": "bjacobi"}
-SWEEPS: Options = _KRYLOV | {"pc_type": "python"}
+SWEEPS: Options = {"ksp_type": "python", "ksp_max_it": 300, "pc_type": "none"}
 
 ON_A_LINE: Options = {"ksp_type": "preonly"}
 """On one rank, its incomplete factors are exact."""
 
 AROUND_DIRECT: Options = {"ksp_type": "gmres", "ksp_max_it": 300}
 """For when the matrix that is factorised is only a part of the Jacobian."""
+
+
+def incomplete_lu(entries_per_row: float) -> Options:
+    """Block ILU on each rank, with a level of fill if the stencil is narrow."""
+    return _KRYLOV | {"pc_type": "bjacobi", "sub_pc_factor_levels": int(entries_per_row < 7.5)}
 
 
 def users(option: str) -> str | None:
@@ -42,8 +45,9 @@ def users(option: str) -> str | None:
 def needs_entries() -> bool:
     """Whether PETSC_OPTIONS asks for something that only a matrix of PETSc's own can give."""
     of_snes = (f"snes_{name}" for name in ("type", "linesearch", "mf", "fd", "test"))
-    kinds = ("pc_", "sub_", "mat_", *of_snes)
-    return any(name.startswith(kinds) for name in PETSc.Options().getAll())
+    kinds = ("ksp_", "pc_", "sub_", "mat_", *of_snes)
+    given = set(PETSc.Options().getAll()) - {"ksp_rtol", "ksp_max_it", "ksp_converged_reason"}
+    return any(name.startswith(kinds) for name in given)
 
 
 def direct(ranks: int) -> Options:

@@ -1,4 +1,7 @@
-"""Scalar operators assembled by DOLFINx, and the block matrix that PETSc solves with."""
+"""Scalar operators on one pattern, and the block matrix that PETSc solves with."""
+
+import itertools
+from collections.abc import Callable, Sequence
 
 import numpy as np
 import ufl
@@ -21,7 +24,8 @@ class Pattern:
         coupling = weight * (ufl.dot(ufl.grad(u), ufl.grad(v)) + u * v)
         form = compile_form(coupling * ufl.dx(metadata=quadrature), space.comm)
         self._scratch = probe = fem.create_matrix(form)
-        self._assemble(form)
+        self.unsorted: np.ndarray = probe.data  # all that this rank assembles, for any rank's rows
+        self._assemble([self.share_of(form)])
 
         # The vertex rule couples no opposite corners of a rectangle, which leaves 5 entries of 9
         # in a row, and 7 of 27 in three dimensions.
@@ -32,46 +36,37 @@ class Pattern:
         self._column = la.vector(self.column_map)
         self._column_values = self._column.array
         own = np.sqrt(self.by_column(size[rows == columns]))
-        self._kept: np.ndarray | slice = np.flatnonzero(size > 1e-10 * own[rows] * own[columns])
+        self._kept = np.flatnonzero(size > 1e-10 * own[rows] * own[columns])
         self.rows, self.columns = rows[self._kept], columns[self._kept]
-        if len(self._kept) == len(size):
-            self._kept = slice(len(size))  # a view is cheaper than a copy
         self.diagonal = np.flatnonzero(self.rows == self.columns)
         self.starts = np.searchsorted(self.rows, np.arange(space.size + 1)).astype(PETSc.IntType)
         self._factor = PETSc.Vec().createWithArray(self._column.array, comm=PETSc.COMM_SELF)
         self._result = np.zeros(space.size)
         self._product = PETSc.Vec().createWithArray(self._result, comm=PETSc.COMM_SELF)
 
-    def entries_of(self, form: fem.Form) -> np.ndarray:
-        """Valid until the next call."""
-        return self._assemble(form)[self._kept]
+    def share_of(self, form: fem.Form) -> Callable[[], object]:
+        """A form that DOLFINx assembles, as a part of an `Operator`."""
+        scratch = self._scratch
+        return lambda: fem.assemble_matrix(scratch, form)
 
-    def entries_from(self, shares: list[tuple[PETSc.Mat, np.ndarray]]) -> np.ndarray:
-        """Likewise, as a sum of products: of values by cell, and a matrix of cells by `places`."""
-        self._scratch.set_value(0.0)
-        total = PETSc.Vec().createWithArray(self._scratch.data, comm=PETSc.COMM_SELF)
-        for matrix, values in shares:
-            by_cell = PETSc.Vec().createWithArray(values, comm=PETSc.COMM_SELF)
-            matrix.multTransposeAdd(by_cell, total, total)
-        return self._gathered()[self._kept]
+    def add_up(self, shares: Sequence[Callable[[], object]], entries: np.ndarray) -> None:
+        self._assemble(shares)
+        self.unsorted.take(self._kept, out=entries, mode="clip")
 
-    def places(self) -> tuple[np.ndarray, int]:
-        """Where each cell's matrix goes among all that this rank assembles, and their number."""
+    def places(self) -> np.ndarray:
+        """Where the entries of each cell's matrix are in `unsorted`."""
         scratch, nodes, stride = self._scratch, self.space.cell_nodes, len(self._column_values)
         rows = np.repeat(np.arange(len(scratch.indptr) - 1), np.diff(scratch.indptr))
         keys = rows * stride + scratch.indices  # DOLFINx keeps each row's columns in order
         wanted = nodes[:, :, None] * stride + nodes[:, None, :]
-        return keys.searchsorted(wanted.reshape(len(nodes), nodes.shape[1] ** 2)), len(keys)
+        return np.asarray(keys.searchsorted(wanted.reshape(len(nodes), nodes.shape[1] ** 2)))
 
-    def _assemble(self, form: fem.Form) -> np.ndarray:
-        self._scratch.set_value(0.0)
-        fem.assemble_matrix(self._scratch, form)
-        return self._gathered()
-
-    def _gathered(self) -> np.ndarray:
+    def _assemble(self, shares: Sequence[Callable[[], object]]) -> None:
+        self.unsorted.fill(0.0)
+        for share in shares:
+            share()
         if self._is_shared:
             self._scratch.scatter_reverse()
-        return self._scratch.data
 
     def global_columns(self) -> np.ndarray:
         numbers = self.column_map.local_to_global(self.columns)
@@ -97,20 +92,19 @@ class Pattern:
     def multiply(self, view: PETSc.Mat, values: np.ndarray) -> np.ndarray:
         self.by_column(values)
         view.mult(self._factor, self._product)
-        return self._result.copy()
+        return self._result
 
 
 class Operator:
-    """A bilinear form on the scalar space, and its matrix."""
+    """The matrix of a bilinear form, whose `shares` each add their part to `pattern.unsorted`."""
 
-    def __init__(self, form: ufl.Form, pattern: Pattern) -> None:
-        self._form = compile_form(form, pattern.space.comm)
-        self._pattern = pattern
+    def __init__(self, pattern: Pattern, shares: Sequence[Callable[[], object]]) -> None:
+        self._pattern, self._shares = pattern, shares
         self.entries = np.zeros(len(pattern.rows))  # changed only in place
         self._view = pattern.view(self.entries)
 
     def assemble(self) -> None:
-        self.entries[:] = self._pattern.entries_of(self._form)
+        self._pattern.add_up(self._shares, self.entries)
 
     def drop_positive_couplings(self, nodes: np.ndarray) -> bool:
         """Move the positive entries in the rows and columns of the marked nodes to the diagonal.
@@ -126,52 +120,8 @@ class Operator:
         return pattern.space.any(moved > 0)
 
     def __matmul__(self, values: np.ndarray) -> np.ndarray:
+        """Valid until the next product."""
         return self._pattern.multiply(self._view, values)
-
-
-class WeightedOperator(Operator):
-    """For a form that is linear in one coefficient, which is given at the corners of cells.
-
-    DOLFINx assembles each corner's share once, and from then on the shares are only summed.
-    """
-
-    def __init__(self, form: ufl.Form, coefficient: fem.Function, pattern: Pattern) -> None:
-        space, (test, trial) = pattern.space, form.arguments()
-        basis, self._coefficient = fem.Function(space.corners), coefficient
-        by_cell = {test: ufl.TestFunction(space.corners), trial: basis}
-        super().__init__(ufl.replace(form, by_cell), pattern)
-        self._corners = np.ascontiguousarray(space.corner_dofs.T, dtype=np.intp)
-        places, count = pattern.places()
-        order = places.argsort(axis=1)
-        places = np.take_along_axis(places, order, axis=1).astype(PETSc.IntType)
-        self._shares = []
-        for corner in self._corners:
-            _set_to_one(coefficient, corner)
-            share = np.take_along_axis(self._cell_matrices(basis), order, axis=1)
-            counts = np.abs(share) > 1e-12 * np.abs(share).max(axis=1, keepdims=True)
-            starts = np.append(0, counts.sum(axis=1).cumsum()).astype(PETSc.IntType)
-            arrays, shape = (starts, places[counts], share[counts]), (space.cells, count)
-            self._shares.append(
-                PETSc.Mat().createAIJWithArrays(shape, arrays, comm=PETSc.COMM_SELF)
-            )
-
-    def _cell_matrices(self, basis: fem.Function) -> np.ndarray:
-        corners, cells = self._corners.shape
-        matrices = np.empty((cells, corners, corners))
-        for column, corner in enumerate(self._corners):
-            _set_to_one(basis, corner)
-            vector = np.zeros(len(basis.x.array))
-            matrices[:, :, column] = fem.assemble_vector(vector, self._form)[self._corners.T]
-        return matrices.reshape(cells, corners**2)
-
-    def assemble(self) -> None:
-        values = self._coefficient.x.array.take(self._corners)
-        self.entries[:] = self._pattern.entries_from(list(zip(self._shares, values, strict=True)))
-
-
-def _set_to_one(function: fem.Function, dofs: np.ndarray) -> None:
-    function.x.array[:] = 0
-    function.x.array[dofs] = 1
 
 
 class BlockMatrix:
@@ -179,6 +129,7 @@ class BlockMatrix:
 
     def __init__(self, pattern: Pattern, block: int, blocked: bool) -> None:
         """Unless `blocked` it is stored as AIJ: slower, but every preconditioner takes it."""
+        self._pattern = pattern
         space, starts, index = pattern.space, pattern.starts, PETSc.IntType
         columns = pattern.global_columns()
         sizes = ((block * space.size, None), (block * space.size, None))
@@ -197,10 +148,14 @@ class BlockMatrix:
         self._stride = self._columns.shape[1] * block
         self._position = block * (pattern.rows * self._stride + slot)
 
-    def set(self, entries: dict[tuple[int, int], np.ndarray]) -> None:
-        """Set everything, from the entries of each (balance, unknown) that is ever not zero."""
-        for (balance, unknown), values in entries.items():
-            self._strips.ravel()[balance * self._stride + unknown :][self._position] = values
+    def fill(self, entries: np.ndarray, scale: np.ndarray) -> None:
+        """By balance, unknown and entry; with the scales of rows, 0 where an unknown is fixed."""
+        scaled = entries * scale.take(self._pattern.rows, axis=1)[:, None]
+        for balance, own in enumerate(scale):
+            scaled[balance, balance, self._pattern.diagonal[own == 0]] = 1.0
+        for balance, unknown in itertools.product(range(len(scale)), repeat=2):
+            strips = self._strips.ravel()[balance * self._stride + unknown :]
+            strips[self._position] = scaled[balance, unknown]
         if count := len(self._strips):
             strips = self._strips.reshape(count, -1)
             self.petsc.setValuesBlockedRCV(self._rows, self._columns, strips)

@@ -11,8 +11,8 @@ from petsc4py import PETSc
 from . import linear
 from .equations import Equations
 from .knee import Knee
+from .krylov import Krylov
 from .matrices import BlockMatrix
-from .nodal import Linearised
 from .problem import HEAT
 from .state import Snapshot, Step
 from .sweeps import SweptMatrix
@@ -37,7 +37,7 @@ class NotConverged(Exception):
 
 class _Solver(NamedTuple):
     snes: PETSc.SNES
-    options: linear.Options
+    inner_options: linear.Options
 
 
 class _WithCavities:
@@ -51,7 +51,7 @@ class _WithCavities:
         self._sparse.mult(x, y)
         change = x.array_r[HEAT :: body.unknowns]
         absorbed = body.cavities.absorbed_change(equations.primary.theta, change)
-        y.array[HEAT :: body.unknowns] -= equations.scale[:, HEAT] * absorbed
+        y.array[HEAT :: body.unknowns] -= equations.scale[HEAT] * absorbed
 
 
 class Newton:
@@ -63,22 +63,27 @@ class Newton:
         self.iterations = self.linear_iterations = self._iteration = 0
         self._largest, self._is_nearly_done = math.inf, False
         self._shape = (equations.space.size, equations.body.unknowns)
-        self._known: tuple[np.ndarray, list[Linearised]] | None = None
+        self._is_at_x = False  # whether the equations have been moved to SNES's next iterate
         self._x = PETSc.Vec().createMPI(
             (math.prod(self._shape), None), self._shape[1], equations.space.comm
         )
         self._f = self._x.duplicate()
         self._knee = Knee(equations)
         self._may_switch = not linear.users("pc_type")
-        first = linear.INCOMPLETE_LU
+        self._is_tuned = not linear.needs_entries()
+        self._usual = self._create("", _FULL_STEPS | self._first_solver(), blocked=self._may_switch)
+
+    def _first_solver(self) -> linear.Options:
+        equations, space = self.equations, self.equations.space
         if linear.users("pc_type") == "gamg":
-            first = linear.MULTIGRID
-        elif self._may_switch:
-            if equations.can_be_swept and not linear.needs_entries():
-                first = linear.SWEEPS
-            if equations.space.dim == equations.space.comm.size == 1:
-                first = first | linear.ON_A_LINE
-        self._usual = self._create("", _FULL_STEPS | first, blocked=self._may_switch)
+            return linear.MULTIGRID
+        if equations.couplings and self._is_tuned:
+            return linear.SWEEPS
+        options = linear.incomplete_lu(
+            space.sum(len(equations.pattern.rows))[0] / space.total_nodes
+        )
+        is_exact = self._may_switch and space.dim == space.comm.size == 1
+        return options | linear.ON_A_LINE if is_exact else options
 
     def solve(self, step: Step, guess: Snapshot, persist: bool) -> Snapshot:
         """With `persist`, a failure is followed by backtracking with a direct solver."""
@@ -108,40 +113,45 @@ class Newton:
         return self._create("fallback_", options, blocked=False)
 
     def _create(self, prefix: str, options: linear.Options, blocked: bool) -> _Solver:
-        layout = self.equations.pattern, self._shape[1]
-        is_swept = options["pc_type"] == linear.SWEEPS["pc_type"]
-        depth = self.equations.body.depth
-        matrix = SweptMatrix(*layout, depth.of_nodes) if is_swept else BlockMatrix(*layout, blocked)
-        whole = sparse = matrix.as_petsc() if isinstance(matrix, SweptMatrix) else matrix.petsc
+        equations, space, block = self.equations, self.equations.space, self._shape[1]
+        matrix: BlockMatrix | SweptMatrix
+        krylov = None
+        if equations.couplings and options["ksp_type"] == linear.SWEEPS["ksp_type"]:
+            depths = equations.body.depth.of_nodes
+            matrix = SweptMatrix(equations.pattern, block, equations.couplings, depths)
+            krylov = Krylov(matrix, space)
+        else:
+            matrix = BlockMatrix(equations.pattern, block, blocked)
+        whole = sparse = matrix.petsc
         # Python's collector cannot see references that PETSc holds, so these must be weak.
         me = weakref.proxy(self)
-        snes = PETSc.SNES().create(self.equations.space.comm)
+        snes = PETSc.SNES().create(space.comm)
         snes.setOptionsPrefix(prefix or None)
         snes.setFunction(lambda _, x, f: me._residual(x, f), self._f)
-        if self.equations.body.cavities:
-            product = _WithCavities(self.equations, sparse)
+        if equations.body.cavities:
+            product = _WithCavities(equations, sparse)
             whole = PETSc.Mat().createPython(whole.getSizes(), product, whole.comm).setUp()
             options = options | {"pc_use_amat": False}
         snes.setJacobian(lambda *_: me._jacobian(matrix), whole, sparse)
-        adapts = options["ksp_type"] != "preonly" and not linear.users(f"{prefix}ksp_rtol")
+        is_direct = krylov.is_direct if krylov else options["ksp_type"] == "preonly"
+        adapts = not (is_direct or linear.users(f"{prefix}ksp_rtol"))
         snes.setConvergenceTest(lambda snes, iteration, _: me._converged(snes, iteration, adapts))
+        if krylov:
+            snes.ksp.setType("python")
+            snes.ksp.setPythonContext(krylov)
         with linear.default_options(prefix, options):
             snes.setFromOptions()
-        if is_swept:
-            snes.ksp.pc.setPythonContext(matrix)
-        if self.equations.problem.porous and options["snes_linesearch_type"] == "none":
-            snes.setLineSearchPreCheck(lambda x, update: me._restrain(x, update))
-        return _Solver(snes, options)
+        if equations.problem.porous and options["snes_linesearch_type"] == "none":
+            snes.setLineSearchPreCheck(lambda _, update: me._restrain(update))
+        return _Solver(snes, {} if krylov else options)
 
     def _run(self, solver: _Solver, guess: Snapshot) -> Snapshot:
         equations, snes = self.equations, solver.snes
-        x = np.where(equations.is_fixed, equations.prescribed, equations.unknowns(guess))
-        regions = enumerate(equations.body.regions)
-        promised = [guess.stored(index).water[region.nodes] for index, region in regions]
-        self._known = x, self._knee.restrain(equations.unknowns(equations.step.last), x, promised)
-        self._x.array[:] = x.ravel()
+        self._knee.start_at(guess)
+        self._x.array.reshape(self._shape).T[:] = equations.unknowns[: self._shape[1]]
+        self._is_at_x = True
         # Inner solvers read their options only when they are first used.
-        with linear.default_options(snes.getOptionsPrefix() or "", solver.options):
+        with linear.default_options(snes.getOptionsPrefix() or "", solver.inner_options):
             try:
                 snes.solve(None, self._x)
             except PETSc.Error as error:
@@ -159,29 +169,21 @@ class Newton:
         return self._run(solver, solution) if equations.prevent_suction(solution) else solution
 
     def _residual(self, x: PETSc.Vec, f: PETSc.Vec) -> None:
-        unknowns = x.array_r.reshape(self._shape)
-        known, self._known = self._known, None
-        if known is not None and known[0].tobytes() == unknowns.tobytes():
-            storage = known[1]
-        else:
-            storage = self.equations.storage(unknowns)
-        f.array[:] = self.equations.residual(unknowns, storage).ravel()
+        equations = self.equations
+        if not self._is_at_x:
+            equations.unknowns[: self._shape[1]] = x.array_r.reshape(self._shape).T
+            equations.store()
+        self._is_at_x = False
+        f.array[:] = equations.residual().ravel()
 
     def _jacobian(self, matrix: BlockMatrix | SweptMatrix) -> None:
         """PETSc keeps the factors of a matrix that is left alone."""
         if not self._is_nearly_done:
             self.equations.fill_jacobian(matrix)
 
-    def _restrain(self, x: PETSc.Vec, update: PETSc.Vec) -> bool:
-        start, fall = x.array_r.reshape(self._shape), update.array.reshape(self._shape)
-        promised = [
-            held.water_after(region.rows_of(fall))
-            for region, held in zip(self.equations.body.regions, self.equations.stored, strict=True)
-        ]
-        trial = start - fall
-        storage = self._knee.restrain(start, trial, promised, self._iteration)
-        np.subtract(start, trial, out=fall)
-        self._known = start - fall, storage  # as SNES will round it
+    def _restrain(self, update: PETSc.Vec) -> bool:
+        self._knee.descend(update.array.reshape(self._shape), self._iteration)
+        self._is_at_x = self._is_tuned  # a user's line search may stop short
         return True
 
     def _converged(self, snes: PETSc.SNES, iteration: int, adapts_rtol: bool) -> int:
@@ -203,5 +205,4 @@ class Newton:
     def _conserves(self, largest: float) -> bool:
         if not self.equations.problem.porous or largest <= _AT_ROUNDING:
             return True
-        imbalance = self.equations.water_imbalance(self._f.array_r.reshape(self._shape))
-        return abs(imbalance) <= self._water_tolerance
+        return abs(self.equations.water_imbalance()) <= self._water_tolerance

@@ -1,6 +1,6 @@
 """A material's laws at the nodes, where the isotherm is imposed."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from mpi4py import MPI
@@ -11,6 +11,7 @@ import ufl
 from ..physics.materials import Material
 from ..physics.memory import THETA_MAX, recalling
 from ..physics.symbolic import Value, at_most, where
+from ..runtime.loops import BoundLoop, Lookup, Place
 from .pointwise import PointLaw
 from .weak_form import Stored
 
@@ -19,7 +20,7 @@ from .weak_form import Stored
 _COLDEST, _HOTTEST, _SPACING = 150.0, 2500.0, 0.05
 
 
-type Past = Mapping[str, np.ndarray]
+type Past = Mapping[str, Place]
 
 
 class Properties(NamedTuple):
@@ -52,11 +53,6 @@ class Linearised:
     @property
     def water(self) -> Value:
         return self.rows[1]
-
-    def water_after(self, fall: np.ndarray) -> np.ndarray:
-        """w on the tangent, once the columns θ and P have fallen by this much."""
-        rows = self.rows
-        return np.asarray(rows[1] - rows[4] * fall[:, 0] - rows[6] * fall[:, 1])
 
 
 def _named(material: Material, remembered: tuple[Value, ...]) -> dict[str, Value]:
@@ -109,18 +105,31 @@ class NodalLaws:
         middles = np.arange(_COLDEST + _SPACING / 2, _HOTTEST, _SPACING)
         capacity = self.properties(middles, 1e5, dict.fromkeys(self._remembered, middles)).capacity
         # A user's law may be meaningless at temperatures that the run never reaches.
-        self._capacity = np.where(capacity > 0, capacity, np.nan)
-        at_tops = np.nancumsum(self._capacity) * _SPACING
-        self._offset = at_tops - self._capacity * (middles + _SPACING / 2)
+        capacity = np.where(capacity > 0, capacity, np.nan)
+        offset = np.nancumsum(capacity) * _SPACING - capacity * (middles + _SPACING / 2)
+        self._line = [Lookup(x, _COLDEST, _SPACING) for x in np.column_stack([offset, capacity]).T]
 
-    def recalled(self, past: Past) -> list[np.ndarray]:
+    def recalled[T](self, past: Mapping[str, T]) -> list[T]:
         """This material's own memories, in the order that its laws take them."""
         return [past[name] for name in self._remembered]
 
-    def properties(self, theta: np.ndarray, pressure: np.ndarray | float, past: Past) -> Properties:
+    def bind_properties(
+        self, theta: Place, pressure: Place, past: Past, into: Sequence[Place]
+    ) -> BoundLoop:
+        return self._properties.bind([theta, pressure, *self.recalled(past)], into)
+
+    def bind_storage(
+        self, theta: Place, pressure: Place, past: Past, into: Linearised
+    ) -> BoundLoop:
+        inputs = [theta, pressure, *self._line, *self.recalled(past)]
+        return self._storage.bind(inputs, list(into.rows))
+
+    def properties(
+        self, theta: np.ndarray, pressure: np.ndarray | float, past: Mapping[str, np.ndarray]
+    ) -> Properties:
         return Properties(*self._properties(theta, pressure, *self.recalled(past)))
 
     def storage(self, theta: np.ndarray, pressure: np.ndarray, past: Past) -> Linearised:
-        row = ((theta - _COLDEST) * (1 / _SPACING)).astype(np.intp)
-        line = self._offset.take(row, mode="clip"), self._capacity.take(row, mode="clip")
-        return Linearised(self._storage(theta, pressure, *line, *self.recalled(past)))
+        held = Linearised(np.empty((Linearised.ROWS, len(theta))))
+        self.bind_storage(theta, pressure, past, held)()
+        return held

@@ -1,5 +1,6 @@
 """Evaluating UFL laws on arrays of values, at the speed of compiled code."""
 
+import functools
 import itertools
 import traceback
 from collections.abc import Callable, Sequence
@@ -16,11 +17,10 @@ from ufl.algorithms.analysis import extract_constants
 from .. import errors
 from ..errors import InputError
 from ..physics.symbolic import Value, is_parametric, map_parameters
-from ..runtime.loops import DOMAIN, Loop, symbols
+from ..runtime.loops import BoundLoop, Loop, Place, kept
+from ..runtime.ufl_loops import DOMAIN, point_loop, symbols
 
 type Law = Callable[..., Sequence[Value]]
-type Inputs = int | tuple[int, ...]
-"""The number of arrays that a law takes, or the number of rows in each."""
 
 
 def numbers_in(laws: object) -> np.ndarray:
@@ -60,10 +60,8 @@ def _unusable_law(error: Exception) -> InputError:
     )
 
 
-def _compile(law: Law, parameters: object, inputs: Inputs, comm: MPI.Comm) -> Loop:
-    rows = (1,) * inputs if isinstance(inputs, int) else inputs
-    arguments = [symbols(count) for count in rows]
-    every = list(itertools.chain(*arguments))
+def _compile(law: Law, parameters: object, inputs: int, comm: MPI.Comm) -> Loop:
+    every = symbols(inputs)
     constant = ufl.Constant(DOMAIN, numbers_in(parameters).shape)
     try:
         outputs = [ufl.as_ufl(each) for each in law(_held_in(constant, parameters), *every)]
@@ -75,7 +73,7 @@ def _compile(law: Law, parameters: object, inputs: Inputs, comm: MPI.Comm) -> Lo
         raise _unusable_law(error) from error
     # Adding this zero ties even a constant output to the domain.
     outputs[0] += ufl.conditional(ufl.lt(every[0], -1e300), 1.0, 0.0)
-    return Loop(outputs, arguments, comm)
+    return point_loop(outputs, every, comm)
 
 
 def _with_values_of_others(ours: ufl.Constant, output: Value) -> Value:
@@ -90,29 +88,29 @@ def _with_values_of_others(ours: ufl.Constant, output: Value) -> Value:
     return ufl.replace(output, values) if values else output
 
 
-_LOOPS: dict[object, Loop] = {}
-
-
 class PointLaw:
-    """`law(parameters, *rows)`, a list of UFL expressions, as a function of arrays."""
+    """`law(parameters, *rows)`, a list of UFL expressions, as a function of arrays.
 
-    def __init__(self, law: Law, parameters: object, inputs: Inputs, comm: MPI.Comm) -> None:
+    `numbers` are the floats among the parameters, in their order. They may be changed in place.
+    """
+
+    def __init__(self, law: Law, parameters: object, inputs: int, comm: MPI.Comm) -> None:
+        make = functools.partial(_compile, law, parameters, inputs, comm)
         # A user's function may give other UFL at its next call, so its kernel is not kept.
-        # Nor is a kernel shared between ranks, since all of them must agree to build it.
-        if is_parametric(parameters) and comm.size == 1:
-            key = law, inputs, map_parameters(parameters, lambda _: None)
-            if key not in _LOOPS:
-                _LOOPS[key] = _compile(law, parameters, inputs, comm)
-            self._loop = _LOOPS[key]
+        if is_parametric(parameters):
+            self._loop = kept((law, inputs, map_parameters(parameters, lambda _: None)), make, comm)
         else:
-            self._loop = _compile(law, parameters, inputs, comm)
-        self.update(parameters)
+            self._loop = make()
+        self.numbers = numbers_in(parameters)
 
-    def update(self, parameters: object) -> None:
-        """Take other numbers for the same laws."""
-        self._numbers = numbers_in(parameters)
+    def bind(self, inputs: Sequence[Place], outputs: Sequence[Place]) -> BoundLoop:
+        return BoundLoop(self._loop, self.numbers, inputs, outputs)
 
     def __call__(self, first: np.ndarray, *others: np.ndarray | float) -> np.ndarray:
         """One row for each output."""
-        arrays = [x if isinstance(x, np.ndarray) else np.full(first.shape[-1], x) for x in others]
-        return self._loop(self._numbers, [first, *arrays])
+        rows = [
+            x if isinstance(x, np.ndarray) else np.full(len(first), x) for x in (first, *others)
+        ]
+        outputs = np.empty((self._loop.outputs, len(first)))
+        self.bind([np.asarray(each, float) for each in rows], list(outputs))()
+        return outputs

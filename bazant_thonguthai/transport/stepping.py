@@ -47,7 +47,8 @@ class Stepper:
         if self._fixed:
             time = (math.floor(now / self._fixed + 1e-6) + 1) * self._fixed
             try:
-                return self._solve(stop if time > stop - 1e-6 * self._fixed else time, True)
+                time = stop if time > stop - 1e-6 * self._fixed else time
+                return self._solve(time, self._predict(time), persist=True)
             except NotConverged as failure:
                 cure = "Use a shorter numerics.time_step, or omit it to have the steps chosen."
                 raise self._error(failure, cure) from None
@@ -56,8 +57,10 @@ class Stepper:
             wanted = min(self.proposal, self._tolerances.longest_step)
             count = max(1, math.ceil((stop - now) / wanted - 0.05))
             dt = (stop - now) / count
+            time = stop if count == 1 else now + dt
+            predicted = self._predict(time)
             try:
-                new = self._solve(stop if count == 1 else now + dt, failures >= _FAILURES_IN_A_ROW)
+                new = self._solve(time, predicted, persist=failures >= _FAILURES_IN_A_ROW)
             except NotConverged as failure:
                 if dt < _SHORTEST:
                     cure = "Check the material's laws at the temperature and pressure there."
@@ -65,7 +68,7 @@ class Stepper:
                 failures += 1
                 self.proposal = dt / 4
             else:
-                error = self._relative_error(new)
+                error = self._relative_error(new, predicted)
                 suggested = max(0.85 * dt / math.sqrt(max(error, 1e-6)), self.shortest)
                 if error <= 2 or dt < max(1.1 * self.shortest, 100 * _SHORTEST):
                     # A step that was cut short to land on a stop says nothing against a longer one.
@@ -122,8 +125,8 @@ class Stepper:
         self.is_smooth, self.shortest = saved["is_smooth"], saved["shortest"]
         self.rejected = saved["rejected"]
 
-    def _solve(self, time: float, persist: bool) -> Snapshot:
-        last, predicted = self.last, self._predict(time)
+    def _solve(self, time: float, predicted: Snapshot, persist: bool) -> Snapshot:
+        last = self.last
         if self._second_order and self.is_smooth and self.earlier:
             ratio = (time - last.time) / (last.time - self.earlier.time)
             if ratio < 1.2 * _GROWTH:
@@ -147,36 +150,34 @@ class Stepper:
         if self.earlier is None:
             return predicted
         last, earlier, guess = self.last, self.earlier, predicted.values.copy()
-        with np.errstate(all="ignore"):
-            growth = np.clip(last.pressure / earlier.pressure, 1 / _MOST_GROWTH, _MOST_GROWTH)
+        is_positive = np.minimum(last.pressure, earlier.pressure) > 0
+        growth = last.pressure / np.where(is_positive, earlier.pressure, np.inf)
+        growth = np.minimum(np.maximum(growth, 1 / _MOST_GROWTH), _MOST_GROWTH)
         by = (predicted.time - last.time) / (last.time - earlier.time)
-        is_positive = (last.pressure > 0) & (earlier.pressure > 0)
         np.multiply(last.pressure, growth ** min(by, _GROWTH), guess[WATER], where=is_positive)
-        return replace(predicted, values=guess)
+        return Snapshot(predicted.time, predicted.rows, guess, predicted.water_lost)
 
-    def _relative_error(self, new: Snapshot) -> float:
+    def _relative_error(self, new: Snapshot, predicted: Snapshot) -> float:
         """The departure from the prediction, as a multiple of the tolerance.
 
         It is a mean over the part of the body that the fire has reached. The largest value would
         follow single nodes through the knee of the isotherm, which is an error of space.
         """
-        body, start, predicted = self._body, self._body.start.values, self._predict(new.time)
-        sums, highest = [], []
-        for row, is_fixed in enumerate(self._newton.equations.is_fixed.T):
-            volumes = np.where(is_fixed, 0.0, body.volumes)
-            change, departure = (
-                new.values[row] - start[row],
-                new.values[row] - predicted.values[row],
-            )
-            if row == HEAT:  # what has cooled again is still within reach
-                change = np.maximum(np.abs(change), new.hottest - start[row])
-            sums += [volumes @ departure**2, volumes @ change**2]
-            highest.append(np.abs(change[volumes > 0]).max(initial=0.0))
-        sums, highest = body.space.sum(*sums), body.space.max(*highest)
+        body, count = self._body, self._body.unknowns
+        start, found = body.start.values[:count], new.values[:count]
+        is_free = self._newton.equations.is_free
+        change, departure = (
+            abs(found - start) * is_free,
+            (found - predicted.values[:count]) * is_free,
+        )
+        # What has cooled again is still within reach.
+        np.maximum(change[HEAT], (new.hottest - start[HEAT]) * is_free[HEAT], out=change[HEAT])
+        sums = body.space.sum(*departure**2 @ body.volumes, *change**2 @ body.volumes)
+        highest = body.space.max(*change.max(axis=1, initial=0.0))
         self.pressure_scale = max([self.pressure_scale, *highest[1:]])
         allowed = (self._tolerances.temperature, self._tolerances.pressure * self.pressure_scale)
         return max(
-            math.sqrt(sums[2 * row] / max(sums[2 * row + 1], 1e-300)) * peak / allowed[row]
+            math.sqrt(sums[row] / max(sums[count + row], 1e-300)) * peak / allowed[row]
             for row, peak in enumerate(highest)
         )
 

@@ -35,6 +35,15 @@ class SweepOrder:
                 self._exchanges[width] = self._exchange(width)
             self._exchanges[width](table.ravel())
 
+    def mirrors(self) -> dict[str, np.ndarray]:
+        """For each coupling of i to j, that of j to i; −1 if another rank has it."""
+        source, pattern, stride = self.tables["source"], self._pattern, len(self.row_of)
+        nodes, others = pattern.rows[source], pattern.columns[source].astype(np.intp)
+        keys, wanted = nodes * stride + others, others * stride + nodes
+        order = keys.argsort()
+        found = order[keys[order].searchsorted(wanted).clip(max=len(keys) - 1)]
+        return {"mirror": np.where(keys[found] == wanted, found, -1)}
+
     def _exchange(self, width: int) -> Callable[[np.ndarray], None]:
         """It is called several times in each Krylov iteration, so all its indices are flat."""
         pattern, size = self._pattern, self._pattern.space.size

@@ -1,8 +1,8 @@
-/* The lumped Jacobian's incomplete factors, and sweeps with them; sweeps.py has the equations.
+/* The Jacobian's incomplete factors, and sweeps with them; sweeps.py has the equations.
 
-   B is the number of unknowns at a node. All that `Rows` holds is in the order of the sweep, with
-   its rows scaled, and `row_of` gives each node's place in it. A sweep goes from row `first` to
-   before row `end`. */
+   B is the number of unknowns at a node. A coupling is a B x B block if FULL, and otherwise only its
+   diagonal. All that `Rows` holds is in the order of the sweep, with its rows scaled, and `row_of`
+   gives each node's place in it. A sweep goes from row `first` to before row `end`. */
 
 #define EACH(a) _Pragma("GCC unroll 2") for (int a = 0; a < B; a++)
 #define IN(starts, row) for (long k = starts[row]; k < starts[row + 1]; k++)
@@ -25,7 +25,10 @@ INLINE void add_block(const double *blocks, long row, const double x[B], double 
 INLINE void subtract_couplings(const Rows *m, const int *starts, long row, double sum[B]) {
   IN(starts, row) {
     const double *x = m->work + B * (long)m->columns[k];
-    EACH(a) sum[a] -= m->couplings[B * k + a] * x[a];
+    EACH(a) {
+      if (FULL) EACH(b) sum[a] -= m->couplings[B * (B * k + a) + b] * x[b];
+      else sum[a] -= m->couplings[B * k + a] * x[a];
+    }
   }
 }
 
@@ -57,6 +60,29 @@ void set_blocks(const Rows *m, const double *own, const double *slope) {
   }
 }
 
+/* Both of those at once, for full couplings. `entries` has a row for each entry of a block. */
+void fill(const Rows *m, const double *entries) {
+  const int *halves[] = {m->earlier, m->later};
+  for (long node = 0; node < m->nodes; node++) {
+    const long row = m->row_of[node];
+    const double *scale = m->scales + B * row;
+    EACH(a) EACH(b)
+      m->excess[B * (B * row + a) + b] = entries[(B * a + b) * m->entries + m->diagonal[node]];
+    for (int half = 0; half < 2; half++) IN(halves[half], row) EACH(a) EACH(b)
+      m->couplings[B * (B * k + a) + b] = scale[a] * entries[(B * a + b) * m->entries + m->source[k]];
+  }
+}
+
+/* What eliminating an earlier node takes from this row's pivot. Another rank's takes nothing. */
+INLINE void eliminate_full(const Rows *m, long k, double excess[B * B]) {
+  if (m->mirror[k] < 0) return;
+  const double *inverse = m->inverses + B * B * (long)m->columns[k];
+  const double *left = m->couplings + B * B * k, *right = m->couplings + B * B * (long)m->mirror[k];
+  double factor[B * B] = {0};
+  EACH(a) EACH(b) EACH(c) factor[B * a + b] += left[B * a + c] * inverse[B * c + b];
+  EACH(a) EACH(b) EACH(c) excess[B * a + b] += factor[B * a + c] * right[B * c + b];
+}
+
 /* inverses ← Dᵢ⁻¹, and excess ← Aᵢᵢ − Dᵢ. */
 void factorise(const Rows *m, long first, long end, double relaxation) {
   for (long row = first; row < end; row++) {
@@ -64,6 +90,10 @@ void factorise(const Rows *m, long first, long end, double relaxation) {
     double pivot[B * B], unscale[B], excess[B * B] = {0}, *block = m->excess + B * B * row;
     EACH(a) unscale[a] = scale[a] ? 1 / scale[a] : 0;
     IN(m->earlier, row) {
+      if (FULL) {
+        eliminate_full(m, k, excess);
+        continue;
+      }
       const long other = m->columns[k];
       const double *inverse = m->inverses + B * B * other, *entry = m->couplings + B * k;
       double left[B], right[B];
@@ -125,4 +155,12 @@ void product(const Rows *m, long first, long end, const double *y, double *resul
 void leave(const Rows *m, const double *slope, double *x) {
   for (long node = 0; node < m->nodes; node++)
     EACH(a) x[B * node + a] = m->work[B * (long)m->row_of[node] + a] / (a ? slope[node] : 1);
+}
+
+/* In blocks, which are vectorised even at the level of optimisation that suits the sweeps. */
+void combine(long size, double *restrict z, double kept, double a, const double *x, double b, const double *y) {
+  const long whole = size & ~7L;
+  for (long i = 0; i < whole; i += 8)
+    for (int j = 0; j < 8; j++) z[i + j] = kept * z[i + j] + a * x[i + j] + b * y[i + j];
+  for (long i = whole; i < size; i++) z[i] = kept * z[i] + a * x[i] + b * y[i];
 }

@@ -1,7 +1,7 @@
-"""The lumped Jacobian as PETSc's matrix and preconditioner, in a form that fits it.
+"""The Jacobian and its incomplete factors, in a form that fits them.
 
-Between two nodes it couples only θ with θ and ψ with ψ, and does so symmetrically. PETSc's own
-block matrices store and factorise the zeros as well, which takes most of a Newton iteration.
+Between two nodes the lumped Jacobian couples only θ with θ and ψ with ψ, and does so symmetrically.
+PETSc's own block matrices store and factorise the zeros as well, and are slow to refill.
 
 With L and U the couplings to earlier and to later nodes, the preconditioner is
 (D + L) D⁻¹ (D + U), where
@@ -9,16 +9,17 @@ With L and U the couplings to earlier and to later nodes, the preconditioner is
     Dᵢ = Aᵢᵢ − Σ_{j<i} [(1 − ω) Aᵢⱼ + ω Σ_{k>j} Aₖⱼ] Dⱼ⁻¹ Aⱼᵢ.
 
 This is the relaxed modified incomplete factorisation of Axelsson and Lindskog (1986), by columns:
-at ω = 1 it conserves heat and water as the Jacobian does. On a line, on one rank, it is exact.
+at ω = 1 it conserves heat and water as the Jacobian does. Full couplings, which are mostly those of
+a consistent mass, take ω = 0. On a line, on one rank, both are exact.
 
 The Krylov method sees D (D + L)⁻¹ A (D + U)⁻¹, which takes one sweep each way and no product with A
-(Eisenstat 1981). As with PETSc's own PCEISENSTAT, the right-hand side is transformed before the
-solve and the solution after it, so this matrix means nothing outside a solve.
+(Eisenstat 1981). So a right-hand side must `enter` that system, and its solution `leave` it.
 """
 
 import functools
 from collections.abc import Callable
 from importlib import resources
+from typing import Literal
 
 import numpy as np
 from petsc4py import PETSc
@@ -27,93 +28,117 @@ from ..runtime.kernels import compile_c
 from .matrices import Pattern
 from .sweep_order import SweepOrder
 
+type Couplings = Literal["symmetric", "full"]
+
 _RELAXATION = 0.999  # ω; at 1 a tenth more iterations are needed, and at 0.98 a quarter
 
+_CODE = (resources.files(__package__) / "sweeps.c").read_text()
 _DECLARATIONS = """
 typedef struct {
-  long nodes;
-  const int *row_of, *diagonal, *earlier, *later, *columns, *source;
+  long nodes, entries;
+  const int *row_of, *diagonal, *earlier, *later, *columns, *source, *mirror;
   double *couplings, *diagonals, *scales, *sums, *excess, *inverses, *work;
 } Rows;
 void couple(const Rows *, const double *, const double *);
 void set_blocks(const Rows *, const double *, const double *);
+void fill(const Rows *, const double *);
 void factorise(const Rows *, long, long, double);
 void enter(const Rows *, const double *);
 void lower(const Rows *, long, long, double *);
 void upper(const Rows *, long, long, const double *);
 void product(const Rows *, long, long, const double *, double *);
 void leave(const Rows *, const double *, double *);
+void combine(long, double *, double, double, const double *, double, const double *);
 """
 
 
 class SweptMatrix:
-    """The context of both a PETSc matrix and its preconditioner, which call it by PETSc's names."""
+    """Scales have a row for each balance, with 0 where an unknown is fixed. All is collective."""
 
-    def __init__(self, pattern: Pattern, block: int, depths: np.ndarray) -> None:
-        self._space = space = pattern.space
-        code = (resources.files(__package__) / "sweeps.c").read_text()
-        module = compile_c(_DECLARATIONS, f"#define B {block}\n{_DECLARATIONS}{code}", space.comm)
+    def __init__(
+        self, pattern: Pattern, block: int, couplings: Couplings, depths: np.ndarray
+    ) -> None:
+        space, is_full = pattern.space, couplings == "full"
+        self.size, self.is_exact = block * space.size, space.dim == space.comm.size == 1
+        # SNES must have a matrix, though only `Krylov` ever solves with this one.
+        self.petsc = PETSc.Mat().createConstantDiagonal(((self.size, None),) * 2, 1.0, space.comm)
+        code = f"#define B {block}\n#define FULL {is_full:d}\n{_DECLARATIONS}{_CODE}"
+        module = compile_c(_DECLARATIONS, code, space.comm)
         self._c, ffi = module.lib, module.ffi
         self._pointer = functools.partial(ffi.from_buffer, ffi.typeof("double[]"))
         self._order = order = SweepOrder(pattern, depths)
         self._downward, self._upward = order.stages, order.stages[::-1]
-        rows = len(order.row_of)
+        rows, tables = len(order.row_of), order.tables | (order.mirrors() if is_full else {})
         self._scales, self._sums, self._work = np.zeros((3, rows, block))
         self._inverses = np.zeros((rows, block**2))
         values = {
             "scales": self._scales,
             "sums": self._sums,
             "work": self._work,
+            "diagonals": np.zeros((space.size, block)),
             "inverses": self._inverses,
             "excess": np.zeros((space.size, block**2)),
-            "diagonals": np.zeros((space.size, block)),
-            "couplings": np.zeros((len(order.tables["source"]), block)),
+            "couplings": np.zeros((len(tables["source"]), block ** (1 + is_full))),
         }
         # The structure holds bare pointers, so these keep its arrays alive.
         self._arrays = {name: self._pointer(each) for name, each in values.items()} | {
-            name: ffi.from_buffer("int[]", each.astype(np.intc))
-            for name, each in order.tables.items()
+            name: ffi.from_buffer("int[]", x.astype(np.intc)) for name, x in tables.items()
         }
-        self._rows = ffi.new("Rows *", {"nodes": space.size, **self._arrays})
+        sizes = {"nodes": space.size, "entries": len(pattern.rows)}
+        self._rows = ffi.new("Rows *", sizes | self._arrays)
         self._slope = self._pointer(np.ones(space.size))
-        self._sizes = ((block * space.size, None),) * 2
-
-    def as_petsc(self) -> PETSc.Mat:
-        """It is not kept here, since Python's collector cannot see the reference that it holds."""
-        return PETSc.Mat().createPython(self._sizes, self, self._space.comm).setUp()
 
     def couple(self, transport: list[np.ndarray], scale: np.ndarray) -> None:
-        """Take each balance's entries, and the scales of its rows: 0 where an unknown is fixed."""
-        for column, scales in zip(self._scales.T, scale, strict=True):
-            column[self._order.row_of[: len(scales)]] = scales
-        self._order.share(self._scales)
+        """For symmetric couplings: take each balance's entries."""
+        self._take(scale)
         self._c.couple(self._rows, self._pointer(transport[0]), self._pointer(transport[-1]))
         self._order.share(self._sums)
 
     def factorise(self, own: np.ndarray, slope: np.ndarray | None) -> None:
-        """Take the nodes' own blocks, as four rows, and dψ/dP if ψ is not P itself."""
+        """After `couple`: take the nodes' own blocks, as four rows, and dψ/dP unless ψ is P."""
         if slope is not None:
             self._slope = self._pointer(slope)
         self._c.set_blocks(self._rows, self._pointer(own), self._slope)
         self._sweep(self._c.factorise, self._downward, self._inverses, _RELAXATION)
 
-    def preSolve(self, _: PETSc.PC, __: PETSc.KSP, b: PETSc.Vec, ___: PETSc.Vec) -> None:
-        self._right_side = (values := b.array).copy()
-        self._c.enter(self._rows, self._pointer(values))
-        self._sweep(self._c.lower, self._downward, self._work, self._pointer(values))
+    def fill(self, entries: np.ndarray, scale: np.ndarray) -> None:
+        """For full couplings: take them by balance, unknown and entry, and factorise."""
+        self._take(scale)
+        self._c.fill(self._rows, self._pointer(entries))
+        self._c.factorise(self._rows, 0, len(scale[0]), 0.0)
 
-    def mult(self, _: PETSc.Mat, y: PETSc.Vec, result: PETSc.Vec) -> None:
-        given, found = self._pointer(y.array_r), self._pointer(result.array)
+    def enter(self, right_side: np.ndarray, into: np.ndarray) -> None:
+        self._c.enter(self._rows, self._pointer(right_side))
+        self._sweep(self._c.lower, self._downward, self._work, self._pointer(into))
+
+    def multiply(self, vector: np.ndarray, into: np.ndarray) -> None:
+        given = self._pointer(vector)
         self._sweep(self._c.upper, self._upward, self._work, given)
-        self._sweep(self._c.product, self._downward, self._work, given, found)
+        self._sweep(self._c.product, self._downward, self._work, given, self._pointer(into))
 
-    def apply(self, _: PETSc.PC, y: PETSc.Vec, same: PETSc.Vec) -> None:
-        y.copy(same)
+    def leave(self, solution: np.ndarray, into: np.ndarray) -> None:
+        self._sweep(self._c.upper, self._upward, self._work, self._pointer(solution))
+        self._c.leave(self._rows, self._slope, self._pointer(into))
 
-    def postSolve(self, _: PETSc.PC, __: PETSc.KSP, b: PETSc.Vec, y: PETSc.Vec) -> None:
-        b.array[:], values = self._right_side, self._pointer(y.array)
-        self._sweep(self._c.upper, self._upward, self._work, values)
-        self._c.leave(self._rows, self._slope, values)
+    def combine(
+        self,
+        z: np.ndarray,
+        kept: float,
+        a: float,
+        x: np.ndarray,
+        b: float = 0.0,
+        y: np.ndarray | None = None,
+    ) -> None:
+        """z ← kept z + a x + b y, in one pass."""
+        pointer = self._pointer
+        self._c.combine(
+            self.size, pointer(z), kept, a, pointer(x), b, pointer(x if y is None else y)
+        )
+
+    def _take(self, scale: np.ndarray) -> None:
+        for column, scales in zip(self._scales.T, scale, strict=True):
+            column[self._order.row_of[: len(scales)]] = scales
+        self._order.share(self._scales)
 
     def _sweep(
         self,

@@ -86,8 +86,9 @@ def largest_differences(scheme, balance):
     last = body.snapshot(0.0, before, body.storage(before, body.start), body.start, 0.0)
     equations.begin(Step(DT, last, last, last))
     unknowns = np.column_stack(after)
-    storage = equations.storage(unknowns)
-    residual = equations.residual(unknowns, storage) / equations.scale
+    equations.unknowns[:] = after
+    equations.store()
+    residual = equations.residual() / equations.scale.T
     matrix = BlockMatrix(equations.pattern, 2, blocked=True)
     equations.fill_jacobian(matrix)
 
@@ -112,7 +113,7 @@ def largest_differences(scheme, balance):
         floor = 1e-4 * np.median(np.abs(plain), axis=0)
         return space.max((np.abs(ours - plain) / (np.abs(plain) + floor)).max())[0]
 
-    held = storage[0]
+    held = equations.stored[0]
     new = function(held.value.water, *after)
     form = plain_form(analysis, scheme, new, function(last.stored(0).water, *before))
     plain = assembled(form)
@@ -128,7 +129,7 @@ def largest_differences(scheme, balance):
         assert np.abs(plain[:, 0]).max() < 1e-12
         direction.array[:] = change.ravel()
         matrix.petsc.mult(direction, product)
-        found.append(difference(product.array.reshape(-1, 2) / equations.scale, plain[:, 1:]))
+        found.append(difference(product.array.reshape(-1, 2) / equations.scale.T, plain[:, 1:]))
     return found
 
 

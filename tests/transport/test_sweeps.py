@@ -1,5 +1,6 @@
-"""Our own matrix and its sweeps against PETSc's, and summed shares against DOLFINx's assembly."""
+"""Our matrix and its sweeps against PETSc's, and our loops over cells against DOLFINx's."""
 
+import functools
 import sys
 
 import bazant_thonguthai as bt  # isort: skip
@@ -12,13 +13,16 @@ import ufl
 from dolfinx import fem
 from petsc4py import PETSc
 
+from bazant_thonguthai.runtime.ufl_loops import cell_loop
 from bazant_thonguthai.simulation.analysis import Analysis
-from bazant_thonguthai.transport.matrices import BlockMatrix, Operator, WeightedOperator
+from bazant_thonguthai.transport.krylov import Krylov
+from bazant_thonguthai.transport.matrices import BlockMatrix, Operator
 from bazant_thonguthai.transport.sweeps import SweptMatrix
 
 CONCRETE = {"concrete": {"preset": "concrete"}}
 FIRE = [{"faces": "all", "gas": "iso834"}]
 BAR = {"at": ["14 mm", "12 mm"], "diameter": "8 mm", "material": "steel"}
+PAPER = {"scheme": "paper", "cell_size": "2 mm", "time_step": "10 s"}
 BODIES = {
     "wall": {"geometry": {"shape": "wall", "thickness": "40 mm"}},
     "cylinder": {"geometry": {"shape": "cylinder", "diameter": "60 mm"}},
@@ -38,6 +42,11 @@ BODIES = {
         },
         "initial": {"temperature": "20 degC"},
     },
+    "the paper's scheme": {
+        "geometry": {"shape": "rectangle", "width": "30 mm", "height": "20 mm"},
+        "numerics": PAPER,
+    },
+    "the paper's wall": {"geometry": {"shape": "wall", "thickness": "40 mm"}, "numerics": PAPER},
     "heat alone, with a given surface": {
         "geometry": {"shape": "rectangle", "width": "30 mm", "height": "20 mm"},
         "material": {"steel": {"preset": "en1993-steel"}},
@@ -47,6 +56,7 @@ BODIES = {
 }
 
 
+@functools.cache
 def heated_equations(name):
     usual = {
         "material": CONCRETE,
@@ -61,53 +71,65 @@ def heated_equations(name):
     return analysis.coupling.flow.equations
 
 
-def solve_by_sweeps(equations, method):
+def solve_by_sweeps(equations):
     """The iterations, and what is left of a random right-hand side by PETSc's own matrix."""
     layout = equations.pattern, equations.body.unknowns
-    plain, swept = BlockMatrix(*layout, True), SweptMatrix(*layout, equations.body.depth.of_nodes)
+    plain = BlockMatrix(*layout, True)
+    swept = SweptMatrix(*layout, equations.couplings, equations.body.depth.of_nodes)
     equations.fill_jacobian(plain)
     equations.fill_jacobian(swept)
-    ksp = PETSc.KSP().create(equations.space.comm)
-    ksp.setOperators(swept.as_petsc())
-    ksp.setType(method)
+    ksp = PETSc.KSP().createPython(Krylov(swept, equations.space), equations.space.comm)
+    ksp.setOperators(swept.petsc)
     ksp.setTolerances(rtol=1e-11)
-    ksp.pc.setType("python")
-    ksp.pc.setPythonContext(swept)
+    ksp.pc.setType("none")
     x, b = plain.petsc.createVecs()
     random = np.random.default_rng(equations.space.comm.rank)
-    b.array[:] = random.uniform(-1, 1, b.local_size) * ~equations.is_fixed.ravel()
+    b.array[:] = random.uniform(-1, 1, b.local_size) * equations.is_free.T.ravel()
     ksp.solve(b, x)
+    assert ksp.is_converged
     return ksp.getIterationNumber(), (plain.petsc * x - b).norm() / b.norm()
 
 
 @pytest.mark.parametrize("name", BODIES)
 def test_sweeps_solve_the_jacobian_that_petsc_holds(name):
-    iterations, left = solve_by_sweeps(heated_equations(name), "bcgs")
+    iterations, left = solve_by_sweeps(heated_equations(name))
     assert left < 1e-7
     assert iterations < 40
 
 
-@pytest.mark.parametrize("name", ["wall", "cylinder"])
+@pytest.mark.parametrize("name", ["wall", "cylinder", "the paper's wall"])
 def test_on_a_line_they_need_no_iterations(name):
-    assert solve_by_sweeps(heated_equations(name), "preonly")[1] < 1e-8
+    iterations, left = solve_by_sweeps(heated_equations(name))
+    assert (iterations, left < 1e-8) == (1, True)
 
 
-@pytest.mark.parametrize("name", ["wall", "skewed cells", "box"])
-def test_summed_shares_equal_the_assembled_matrix(name):
+@pytest.mark.parametrize("name", ["wall", "skewed cells", "box", "the paper's scheme"])
+def test_loops_over_cells_equal_dolfinx_assembly(name):
     equations = heated_equations(name)
-    space, pattern = equations.space, equations.pattern
-    weight, u, v = (
-        fem.Function(space.corners),
-        ufl.TrialFunction(space.V),
-        ufl.TestFunction(space.V),
-    )
+    space, pattern, assembler = equations.space, equations.pattern, equations.assembler
+    u, v = ufl.TrialFunction(space.V), ufl.TestFunction(space.V)
+    unused, weight = fem.Function(space.V), fem.Function(space.V)
+    space.assign(weight.x.array, np.random.default_rng(1).uniform(1, 9, space.size))
     lopsided = ufl.dot(ufl.grad(u), ufl.grad(v)) + 100 * u.dx(0) * v
     form = weight * lopsided * ufl.dx(metadata=equations.quadrature)
-    summed, assembled = WeightedOperator(form, weight, pattern), Operator(form, pattern)
-    weight.x.array[:] = np.random.default_rng(1).uniform(1, 9, len(weight.x.array))
-    summed.assemble()
-    assembled.assemble()
-    assert summed.entries == pytest.approx(assembled.entries, abs=1e-10 * assembled.entries.max())
+
+    def shares(form):
+        loop, values = (
+            cell_loop(form, [unused, weight], space.comm),
+            [unused.x.array, weight.x.array],
+        )
+        return [assembler.share(loop, region, values) for region in equations.body.regions]
+
+    ours, theirs = (
+        Operator(pattern, shares(form)),
+        Operator(pattern, [pattern.share_of(fem.form(form))]),
+    )
+    ours.assemble()
+    theirs.assemble()
+    assert ours.entries == pytest.approx(theirs.entries, abs=1e-10 * theirs.entries.max())
+    action = ufl.action(form, weight)
+    expected = space.assemble(fem.form(action))
+    assert assembler.vector(shares(action)) == pytest.approx(expected, abs=1e-10 * expected.max())
 
 
 def test_all_that_holds_on_three_ranks(mpirun):
@@ -119,5 +141,6 @@ if __name__ == "__main__":
     with bt.exit_on_error():
         for each in BODIES:
             test_sweeps_solve_the_jacobian_that_petsc_holds(each)
-            test_summed_shares_equal_the_assembled_matrix(each)
+        for each in ("wall", "skewed cells", "the paper's scheme"):
+            test_loops_over_cells_equal_dolfinx_assembly(each)
     sys.exit(0)

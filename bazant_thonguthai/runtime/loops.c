@@ -1,0 +1,76 @@
+/* One kernel, run over many items: nodes, cells or entries. loops.py says what a Column is.
+
+   Before this come the kernel's code, the numbers INPUTS, OUTPUTS and POINTS, and KERNEL(i, point),
+   which adds to out[..][i] what in[..][i] gives at one point of quadrature. */
+
+#include <string.h>
+
+enum { BATCH = 64, LANES = 16 };
+
+/* Item i of the batch is at values[j]. Without a list of `items` they follow on from `first`. */
+#define EACH_ITEM(statement) \
+  if (!items && !at && stride == 1) \
+    for (long i = 0, j = first; i < size; i++, j++) statement; \
+  else if (!items && at && stride == 1) \
+    _Pragma("GCC unroll 4") for (long i = 0; i < size; i++) { \
+      const long j = at[first + i]; \
+      statement; \
+    } \
+  else \
+    for (long i = 0; i < size; i++) { \
+      const long item = items ? items[i] : first + i, j = stride * (at ? at[item] : item); \
+      statement; \
+    }
+
+static __attribute__((noinline)) void
+gather(const Column *column, long first, const long *items, long size, double *restrict to) {
+  const double *values = (const double *)column->values;
+  const int *at = (const int *)column->at;
+  const long stride = column->stride;
+  EACH_ITEM(to[i] = values[j])
+}
+
+static __attribute__((noinline)) void
+look_up(const Column *table, const double *keys, long size, double *restrict to) {
+  for (long i = 0; i < size; i++) {
+    const long row = (long)((keys[i] - table->start) * table->density), last = table->length - 1;
+    to[i] = ((const double *)table->values)[table->stride * (row < 0 ? 0 : row > last ? last : row)];
+  }
+}
+
+static __attribute__((noinline)) void
+scatter(const Column *column, long first, const long *items, long size, const double *restrict from) {
+  double *values = (double *)column->values;
+  const int *at = (const int *)column->at;
+  const long stride = column->stride;
+  if (column->adds) {
+    EACH_ITEM(values[j] += from[i])
+  } else {
+    EACH_ITEM(values[j] = from[i])
+  }
+}
+
+void loop(const double *restrict c, const Column *columns, long count, const long *chosen) {
+  for (long start = 0; start < count; start += BATCH) {
+    const long size = count - start < BATCH ? count - start : BATCH;
+    const long first = chosen ? chosen[start] : start;
+    const long *items = chosen && chosen[start + size - 1] - first >= size ? chosen + start : 0;
+    double in[INPUTS][BATCH], out[OUTPUTS][BATCH];
+    for (int k = 0; k < INPUTS; k++) {
+      if (columns[k].length) look_up(columns + k, in[0], size, in[k]);
+      else gather(columns + k, first, items, size, in[k]);
+      /* Every item goes through the same vector instructions, so that its result does not depend
+         on its place in the batch, and so on the number of ranks. */
+      for (long i = size; i % LANES; i++) in[k][i] = in[k][0];
+    }
+    for (long lane = 0; lane < size; lane += LANES) {
+      for (int k = 0; k < OUTPUTS; k++) memset(out[k] + lane, 0, sizeof(double[LANES]));
+#if POINTS <= 4 /* few enough to unroll, which folds away the zeros in their tables */
+#pragma GCC unroll 4
+#endif
+      for (int point = 0; point < POINTS; point++)
+        for (long i = 0; i < LANES; i++) KERNEL(lane + i, point)
+    }
+    for (int k = 0; k < OUTPUTS; k++) scatter(columns + INPUTS + k, first, items, size, out[k]);
+  }
+}
