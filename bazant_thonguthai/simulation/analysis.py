@@ -55,6 +55,7 @@ class Analysis:
 
     `accuracy` and `grading` take the place of the case's own, and `domain` that of its mesh.
     Unless `is_whole`, only the symmetric part of a graded section is solved.
+    If it `is_brief`, the history leaves out zones, probes and bars.
     """
 
     def __init__(
@@ -67,6 +68,7 @@ class Analysis:
         grading: Grading | None = None,
         domain: Domain | None = None,
         is_whole: bool = False,
+        is_brief: bool = False,
     ) -> None:
         self.case, self.comm = case, comm
         self.seconds, self.timetable = 0.0, Timetable(case)
@@ -86,7 +88,7 @@ class Analysis:
             self.coupling.before_first_loss = lambda: me._split()
             self.specimen = specimen_of(case, self.coupling.body, self.coupling.structure)
             self.view = View(self.coupling, self.standing, self.domain.folding)
-            self.findings = Findings(case, self.domain, self.coupling, self.view)
+            self.findings = Findings(case, self.domain, self.coupling, self.view, is_brief)
             self._observe(is_output=True)
         self._of_load = load_warnings(case, self.standing)
         self.input_warnings = self._input_warnings()

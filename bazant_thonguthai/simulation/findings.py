@@ -41,9 +41,12 @@ def is_unexposed(exposure: Exposure) -> bool:
 
 
 class Findings:
-    """All methods are collective."""
+    """All methods are collective. If it `is_brief`, rows hold only what the summary needs."""
 
-    def __init__(self, case: Case, domain: Domain, coupling: Coupling, view: View) -> None:
+    def __init__(
+        self, case: Case, domain: Domain, coupling: Coupling, view: View, is_brief: bool
+    ) -> None:
+        self.is_brief = is_brief
         self._coupling, self._view = coupling, view
         self._body, self._space = coupling.body, coupling.space
         self._bars = BarWatch(case, domain, coupling)
@@ -124,28 +127,31 @@ class Findings:
 
     def record(self) -> None:
         """Add a row to the history."""
-        self.survey()
-        body, now = self._body, self._coupling.now
+        body, now, view = self._body, self._coupling.now, self._view
         hottest, highest = self._space.max(
             now.theta[body.volumes > 0].max(initial=-np.inf),
             now.pressure[body.porous_volumes > 0].max(initial=-np.inf),
         )
         self.rows.append(
             {
-                "time_s": self._coupling.now.time,
+                "time_s": now.time,
                 "max_temperature_C": hottest - ZERO_CELSIUS if np.isfinite(hottest) else None,
                 "max_pressure_MPa": highest / 1e6 if np.isfinite(highest) else None,
-                "failed_fraction": self._zone_shares[0],
-                "unstable_fraction": self._zone_shares[1],
-                "spalling_depth_mm": self.figures["spalling_depth_mm"],
-                **self.gauges.row(),
-                "isotherm_500_depth_mm": self.figures["isotherm_500_depth_mm"],
-                **{
-                    f"{b.name}.max_temperature_C": b.max_temperature_C for b in self.figures["bars"]
-                },
-                **{c.name: c.of(self._view) for c in quantities.COLUMNS if c.applies(self._view)},
+                **({} if self.is_brief else self._details()),
+                **{c.name: c.of(view) for c in quantities.COLUMNS if c.applies(view)},
             }
         )
+
+    def _details(self) -> Row:
+        self.survey()
+        return {
+            "failed_fraction": self._zone_shares[0],
+            "unstable_fraction": self._zone_shares[1],
+            "spalling_depth_mm": self.figures["spalling_depth_mm"],
+            **self.gauges.row(),
+            "isotherm_500_depth_mm": self.figures["isotherm_500_depth_mm"],
+            **{f"{b.name}.max_temperature_C": b.max_temperature_C for b in self.figures["bars"]},
+        }
 
     def save(self) -> Saved:
         seen = self.extremes

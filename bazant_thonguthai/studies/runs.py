@@ -44,6 +44,7 @@ class Trial:
     finer: tuple[float, float] = (1, 1)  # by which the cells, and the steps, are divided
     grading: Grading | None = None  # of an earlier run, to use its mesh again
     every_step: bool = False  # whether the history has a row for each step
+    is_brief: bool = False  # whether only the summary is wanted
 
 
 @dataclass(frozen=True)
@@ -78,7 +79,9 @@ def _run(trial: Trial, comm: MPI.Comm) -> Run:
     try:
         case = trial.case.replace(trial.changes) if trial.changes else trial.case
         case, accuracy = (case, None) if trial.finer == (1, 1) else refined(case, *trial.finer)
-        analysis = Analysis(case, comm, accuracy=accuracy, grading=trial.grading)
+        analysis = Analysis(
+            case, comm, accuracy=accuracy, grading=trial.grading, is_brief=trial.is_brief
+        )
         for is_output in analysis.steps():
             stop_if_asked(comm)
             if trial.every_step and not is_output:

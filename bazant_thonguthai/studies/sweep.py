@@ -184,7 +184,8 @@ def sweep(
 
 def _solve_the_rest(plan: Plan, journal: Journal, pool: Pool, progress: Progress) -> None:
     done = journal.done
-    todo = {i: Trial(m.case) for i, m in enumerate(plan.members) if m.case and i not in done}
+    cases = {i: each.case for i, each in enumerate(plan.members) if i not in done}
+    todo = {i: Trial(case, is_brief=True) for i, case in cases.items() if case}
     earlier = f", after {len(done)} done before" if done else ""
     progress(f"Runs to do: {len(todo)}{earlier}. Workers: {pool.size}.")
     began = shown = time.monotonic()

@@ -1,5 +1,6 @@
 """The parsers and the statistics of the studies, against SciPy and exact answers."""
 
+import dataclasses
 import math
 
 import numpy as np
@@ -15,7 +16,9 @@ from bazant_thonguthai.studies.inputs import parse_vary
 from bazant_thonguthai.studies.intervals import intervals
 from bazant_thonguthai.studies.observations import Measurements, Series
 from bazant_thonguthai.studies.parameters import Parameter
+from bazant_thonguthai.studies.runs import Trial, evaluate
 from bazant_thonguthai.studies.sweep import Plan
+from verification import accuracy
 
 K, W = "material.concrete.permeability", "material.concrete.saturation_water"
 CASE = bt.Case(
@@ -203,3 +206,15 @@ def test_a_column_is_found_by_its_name_or_else_its_number(tmp_path, columns, rea
     case = CASE.replace({"probe": [{"name": "'a", "at": ["1 mm"]}]})
     (series,), _ = Measurements(files, columns, temperature_unit="degC").read(case)
     assert series.values[-1] == pytest.approx(reading)
+
+
+@pytest.mark.parametrize("mode", ["assess", "remove"])
+def test_a_brief_run_has_the_same_summary(mode):
+    changes = {"spalling.mode": mode, "time.end": "30 min", "numerics.accuracy": "draft"}
+    case = accuracy.case("wall", changes)
+    full, brief = (evaluate(Trial(case, is_brief=x)).results() for x in (False, True))
+    assert full.summary.spalling_depth_mm > 0
+    assert (
+        dataclasses.replace(brief.summary, solve_seconds=full.summary.solve_seconds) == full.summary
+    )
+    assert set(brief.history) < set(full.history)
