@@ -12,9 +12,10 @@ from timing import header, row
 PHASES = {
     "Pilot run, mesh and set-up": [("analysis", "__init__")],
     "Lagged laws and assembly": [("equations", "begin")],
-    "Isotherm": [("knee", "restrain")],
+    "Isotherm": [("knee", "start_at"), ("knee", "descend")],
     "Residual": [("equations", "residual")],
     "Jacobian": [("lumped", "fill_jacobian"), ("consistent", "fill_jacobian")],
+    "Linear solves": [("krylov", "solve")],
     "Zones and findings": [("findings", "record")],
 }
 
@@ -24,15 +25,11 @@ def main(path: str) -> None:
     bt.run(case.replace({"time.end": "10 s"}), quiet=True)
     profile = cProfile.Profile()
     summary = profile.runcall(bt.run, case, quiet=True).summary
-    own, total = {}, {}
-    for (file, _, name), (*_, own_time, total_time, _) in pstats.Stats(profile).stats.items():
+    total: dict[tuple[str, str], float] = {}
+    for (file, _, name), (*_, total_time, _) in pstats.Stats(profile).stats.items():
         key = file.rpartition("/")[2].removesuffix(".py"), name
-        own[key], total[key] = own_time, max(total_time, total.get(key, 0))
+        total[key] = max(total_time, total.get(key, 0))
     seconds = {name: sum(total.get(key, 0) for key in keys) for name, keys in PHASES.items()}
-    sweeps = ("preSolve", "mult", "apply", "postSolve")
-    seconds["Linear solves"] = own["newton", "_run"] + sum(
-        total.get(("sweeps", name), 0) for name in sweeps
-    )
     seconds["The rest"] = total["to_folder", "run"] - sum(seconds.values())
     print(f"{case.title}: {summary.steps} steps, {summary.newton_iterations} Newton iterations")
     header("Phase", "Share")

@@ -7,11 +7,12 @@ import os
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import chdir, contextmanager
 from functools import cache
 from pathlib import Path
+from statistics import fmean, median
 from unittest import mock
 
 from timing import CASES, ROOT, SCRATCH, Run, header, python, row, solve
@@ -40,18 +41,20 @@ def _megabytes(run: Run) -> float:
     return sum(path.stat().st_size for path in run.folder.rglob("*")) / 1e6
 
 
-def _compare(name: str, then: Run, now: Run) -> None:
-    peaks = (f"{run.summary['peak_pressure_MPa']:.3f}" for run in (then, now))
-    sizes = (f"{_megabytes(run):.1f}" for run in (then, now))
-    ratio = f"{then.seconds / now.seconds:.1f}"
-    row(
-        name,
-        f"{then.seconds:.1f}",
-        f"{now.seconds:.1f}",
-        ratio,
-        " and ".join(sizes),
-        " and ".join(peaks),
-    )
+def _compare(name: str, then: Run, *now: Run) -> None:
+    peaks = (f"{run.summary['peak_pressure_MPa']:.3f}" for run in (then, now[0]))
+    sizes = (f"{_megabytes(run):.1f}" for run in (then, now[0]))
+    seconds = " and ".join(f"{run.seconds:.1f}" for run in now)
+    ratio = f"{then.seconds / fmean(run.seconds for run in now):.1f}"
+    row(name, f"{then.seconds:.1f}", seconds, ratio, " and ".join(sizes), " and ".join(peaks))
+
+
+def _around_release[T](measure: Callable[[], T]) -> tuple[T, T, T]:
+    """The release's run, and today's before and after it, since the machine's speed drifts."""
+    before = measure()
+    with released():
+        then = measure()
+    return then, before, measure()
 
 
 def columns() -> None:
@@ -60,13 +63,12 @@ def columns() -> None:
     solve("column", SHORT)
     solve("c70_column", SHORT)
     header("Column", "Release, s", "Now, s", "Faster", "Folders, MB", "Peaks, MPa")
-    with released():
-        then = solve("column", "spalling.mode=assess")
-    _compare("Symmetric", then, solve("column", "spalling.mode=assess"))
+    then, *now = _around_release(lambda: solve("column", "spalling.mode=assess"))
+    _compare("Symmetric", then, *now)
     _compare("C70 with recession and resistance, against the above", then, solve("c70_column"))
-    with released():
-        then = solve("column", "spalling.mode=assess", UNEVEN)
-    _compare("No symmetry", then, solve("column", "spalling.mode=assess", UNEVEN))
+    _compare(
+        "No symmetry", *_around_release(lambda: solve("column", "spalling.mode=assess", UNEVEN))
+    )
 
 
 def walls() -> None:
@@ -77,10 +79,12 @@ def walls() -> None:
         return python("-m", "bazant_thonguthai", "sweep", CASES / "wall.toml", *options).seconds
 
     with released():
-        _, then = sweep(2), sweep(100)
-    _, now = sweep(2), sweep(100)
+        sweep(2)
+    sweep(2)
+    then, *now = _around_release(lambda: sweep(100))
     print(
-        f"\n100 walls on two workers: {then:.1f} s then, {now:.1f} s now, {then / now:.1f} times."
+        f"\n100 walls on two workers: {then:.1f} s then, {now[0]:.1f} and {now[1]:.1f} s now, "
+        f"{then / fmean(now):.1f} times."
     )
 
 
@@ -88,13 +92,17 @@ def ranks() -> None:
     """Two independent runs at once show what the machine can give at that moment."""
     settings = ("numerics.cell_size=0.82 mm", "time.end=20 min")
     solve("corner", SHORT)
-    with ThreadPoolExecutor(2) as pool:
-        apart = list(pool.map(lambda _: solve("corner", *settings), range(2)))
-    shared = solve("corner", *settings, ranks=2)
-    ideal = sum(run.summary["solve_seconds"] for run in apart) / 4
-    share = ideal / shared.summary["solve_seconds"]
-    nodes = shared.summary["nodes"]
-    print(f"\nTwo ranks on {nodes:,} nodes do {share:.0%} of two separate runs' work.")
+    shares = []
+    for _ in range(3):
+        with ThreadPoolExecutor(2) as pool:
+            apart = list(pool.map(lambda _: solve("corner", *settings), range(2)))
+        shared = solve("corner", *settings, ranks=2).summary
+        ideal = sum(run.summary["solve_seconds"] for run in apart) / 4
+        shares.append(ideal / shared["solve_seconds"])
+    print(
+        f"\nTwo ranks on {shared['nodes']:,} nodes do {median(shares):.0%} of two separate runs' "
+        f"work, as the median of {', '.join(f'{share:.0%}' for share in shares)}."
+    )
 
 
 if __name__ == "__main__":

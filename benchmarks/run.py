@@ -10,7 +10,7 @@ from pathlib import Path
 
 import bazant_thonguthai as bt
 
-from timing import CASES, ROOT, header, into_folder, python, row, solve
+from timing import CASES, ROOT, Run, header, into_folder, python, row, solve
 
 HERE = Path(__file__).parent
 DEMO = ROOT / "demos" / "iso_fire.py"
@@ -28,31 +28,33 @@ def baseline() -> None:
     python(HERE / "plain_dolfinx.py", "--cells", 4, "--end", 1)
     into_folder(DEMO, "--cells", 4, "--end", 1)
     solve("corner", SHORT)
-    found = {}
-    for accuracy in ("fine", "standard", "draft"):
-        run = solve("corner", f"numerics.accuracy={accuracy}")
-        found[f"`{accuracy}`"] = run.seconds, run.summary["peak_pressure_MPa"], far_edge(run.folder)
-    run = into_folder(DEMO)
-    found["The demo, with pictures"] = (
-        run.seconds,
-        run.summary["peak_pressure_MPa"],
-        far_edge(run.folder),
-    )
+    found: dict[str, list[tuple[float, float, float]]] = {}
+
+    def note(name: str, run: Run) -> None:
+        figures = run.seconds, run.summary["peak_pressure_MPa"], far_edge(run.folder)
+        found.setdefault(name, []).append(figures)
+
+    def ours(*accuracies: str) -> None:
+        for accuracy in accuracies:
+            note(f"`{accuracy}`", solve("corner", f"numerics.accuracy={accuracy}"))
+        note("The demo, with pictures", into_folder(DEMO))
+
+    # Before the plain script and after it, since the machine's speed drifts.
+    ours("fine", "standard", "draft")
     for cells in (20, 80):
         timed = python(HERE / "plain_dolfinx.py", "--cells", cells)
         last = json.loads(timed.output.splitlines()[-1])
-        found[f"Plain script, {cells}²"] = (
-            timed.seconds,
-            last["peak_pressure_MPa"],
-            last["far_edge_MPa"],
-        )
+        figures = timed.seconds, last["peak_pressure_MPa"], last["far_edge_MPa"]
+        found[f"Plain script, {cells}²"] = [figures]
+    ours("standard", "draft")
     header("Run", "Time, s", "Faster than the baseline", "Peak, MPa", "Far edge, MPa")
-    _, true_peak, true_edge = found["`fine`"]
-    for name, (seconds, peak, edge) in found.items():
+    _, true_peak, true_edge = found["`fine`"][0]
+    for name, runs in found.items():
+        seconds, peak, edge = map(statistics.fmean, zip(*runs, strict=True))
         row(
             name,
-            f"{seconds:.1f}",
-            f"{found['Plain script, 80²'][0] / seconds:.1f}",
+            " and ".join(f"{each[0]:.1f}" for each in runs),
+            f"{found['Plain script, 80²'][0][0] / seconds:.1f}",
             f"{peak:.4f} ({peak / true_peak - 1:+.1%})",
             f"{edge:.3f} ({edge / true_edge - 1:+.1%})",
         )
