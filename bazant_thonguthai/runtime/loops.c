@@ -1,4 +1,4 @@
-/* One kernel, run over many items: nodes, cells or entries. loops.py says what a Column is.
+/* One kernel, run over many items: nodes, cells or entries. loops.py says what a Place is.
 
    Before this come the kernel's code, the numbers INPUTS, OUTPUTS and POINTS, and KERNEL(i, point),
    which adds to out[..][i] what in[..][i] gives at one point of quadrature. */
@@ -23,15 +23,15 @@ enum { BATCH = 64, LANES = 16 };
     }
 
 static __attribute__((noinline)) void
-gather(const Column *column, long first, const long *items, long size, double *restrict to) {
-  const double *values = (const double *)column->values;
-  const int *at = (const int *)column->at;
-  const long stride = column->stride;
+gather(const Place *place, long first, const long *items, long size, double *restrict to) {
+  const double *values = (const double *)place->values;
+  const int *at = (const int *)place->at;
+  const long stride = place->stride;
   EACH_ITEM(to[i] = values[j])
 }
 
 static __attribute__((noinline)) void
-look_up(const Column *table, const double *keys, long size, double *restrict to) {
+look_up(const Place *table, const double *keys, long size, double *restrict to) {
   for (long i = 0; i < size; i++) {
     const long row = (long)((keys[i] - table->start) * table->density), last = table->length - 1;
     to[i] = ((const double *)table->values)[table->stride * (row < 0 ? 0 : row > last ? last : row)];
@@ -39,26 +39,26 @@ look_up(const Column *table, const double *keys, long size, double *restrict to)
 }
 
 static __attribute__((noinline)) void
-scatter(const Column *column, long first, const long *items, long size, const double *restrict from) {
-  double *values = (double *)column->values;
-  const int *at = (const int *)column->at;
-  const long stride = column->stride;
-  if (column->adds) {
+scatter(const Place *place, long first, const long *items, long size, const double *restrict from) {
+  double *values = (double *)place->values;
+  const int *at = (const int *)place->at;
+  const long stride = place->stride;
+  if (place->adds) {
     EACH_ITEM(values[j] += from[i])
   } else {
     EACH_ITEM(values[j] = from[i])
   }
 }
 
-void loop(const double *restrict c, const Column *columns, long count, const long *chosen) {
+void loop(const double *restrict c, const Place *places, long count, const long *chosen) {
   for (long start = 0; start < count; start += BATCH) {
     const long size = count - start < BATCH ? count - start : BATCH;
     const long first = chosen ? chosen[start] : start;
     const long *items = chosen && chosen[start + size - 1] - first >= size ? chosen + start : 0;
     double in[INPUTS][BATCH], out[OUTPUTS][BATCH];
     for (int k = 0; k < INPUTS; k++) {
-      if (columns[k].length) look_up(columns + k, in[0], size, in[k]);
-      else gather(columns + k, first, items, size, in[k]);
+      if (places[k].length) look_up(places + k, in[0], size, in[k]);
+      else gather(places + k, first, items, size, in[k]);
       /* Every item goes through the same vector instructions, so that its result does not depend
          on its place in the batch, and so on the number of ranks. */
       for (long i = size; i % LANES; i++) in[k][i] = in[k][0];
@@ -71,6 +71,6 @@ void loop(const double *restrict c, const Column *columns, long count, const lon
       for (int point = 0; point < POINTS; point++)
         for (long i = 0; i < LANES; i++) KERNEL(lane + i, point)
     }
-    for (int k = 0; k < OUTPUTS; k++) scatter(columns + INPUTS + k, first, items, size, out[k]);
+    for (int k = 0; k < OUTPUTS; k++) scatter(places + INPUTS + k, first, items, size, out[k]);
   }
 }

@@ -15,13 +15,13 @@ import numpy as np
 from .kernels import c_module, cached
 
 _DECLARATIONS = """
-typedef struct { uintptr_t values, at; long stride, adds, length; double start, density; } Column;
-void loop(const double *, const Column *, long, const long *);
+typedef struct { uintptr_t values, at; long stride, adds, length; double start, density; } Place;
+void loop(const double *, const Place *, long, const long *);
 """
 _LOOP = (resources.files(__package__) / "loops.c").read_text()
 
 
-class Column(NamedTuple):
+class Indexed(NamedTuple):
     """Item i has its number at `values[at[i]]`, or at `values[i]`."""
 
     values: np.ndarray
@@ -37,7 +37,7 @@ class Lookup(NamedTuple):
     spacing: float
 
 
-type Place = np.ndarray | Column | Lookup
+type Place = np.ndarray | Indexed | Lookup
 
 
 class Loop:
@@ -64,23 +64,23 @@ class BoundLoop:
         if (len(inputs), len(outputs)) != (loop.inputs, loop.outputs):
             raise ValueError(f"The loop takes {loop.inputs} inputs and {loop.outputs} outputs.")
         # C holds bare addresses, so this keeps the arrays alive.
-        self._places = [Column(x) if isinstance(x, np.ndarray) else x for x in (*inputs, *outputs)]
-        columns = [each for each in self._places if isinstance(each, Column)]
-        (self._count,) = {len(each.values if each.at is None else each.at) for each in columns}
+        self._places = [Indexed(x) if isinstance(x, np.ndarray) else x for x in (*inputs, *outputs)]
+        rows = [each for each in self._places if isinstance(each, Indexed)]
+        (self._count,) = {len(each.values if each.at is None else each.at) for each in rows}
         self._ffi, self._run = loop.ffi, loop.run
         self._constants = self._ffi.from_buffer("double[]", constants)
-        self._columns = self._ffi.new("Column[]", [_described(each) for each in self._places])
+        self._table = self._ffi.new("Place[]", [_described(each) for each in self._places])
 
     def __call__(self, items: np.ndarray | None = None) -> None:
         """For all items, or for these, which are in rising order."""
         if items is None:
-            self._run(self._constants, self._columns, self._count, self._ffi.NULL)
+            self._run(self._constants, self._table, self._count, self._ffi.NULL)
         else:
             chosen = self._ffi.from_buffer("long[]", np.ascontiguousarray(items, np.long))
-            self._run(self._constants, self._columns, len(items), chosen)
+            self._run(self._constants, self._table, len(items), chosen)
 
 
-def _described(place: Column | Lookup) -> tuple[float, ...]:
+def _described(place: Indexed | Lookup) -> tuple[float, ...]:
     values = place.values
     if values.dtype != np.float64 or values.ndim != 1:
         raise TypeError(f"A loop takes rows of floats, not {values.dtype} in {values.shape}.")

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..runtime.loops import BoundLoop, Column, Loop
+from ..runtime.loops import BoundLoop, Indexed, Loop
 from .body import Region
 from .matrices import Pattern
 
@@ -17,7 +17,7 @@ class Assembler:
         self._pattern, self._space = pattern, pattern.space
         self._corners = np.ascontiguousarray(self._space.cell_nodes.T, np.intc)
         axes = np.ascontiguousarray(self._space.points.T)
-        self._coordinates = [Column(axis, nodes) for nodes in self._corners for axis in axes]
+        self._coordinates = [Indexed(axis, nodes) for nodes in self._corners for axis in axes]
         self._total = np.zeros(len(self._space.points))
 
     def share(
@@ -32,7 +32,7 @@ class Assembler:
         A coefficient is given at the nodes, ghosts included, or as a row for each corner of a cell.
         """
         inputs = [
-            Column(values, nodes) if values.ndim == 1 else Column(values[corner])
+            Indexed(values, nodes) if values.ndim == 1 else Indexed(values[corner])
             for values in coefficients
             for corner, nodes in enumerate(self._corners)
         ]
@@ -40,7 +40,7 @@ class Assembler:
         total, places = (
             (self._total, self._corners) if is_vector else (self._pattern.unsorted, self._places)
         )
-        outputs = [Column(total, each, adds=True) for each in places]
+        outputs = [Indexed(total, each, adds=True) for each in places]
         bound = BoundLoop(loop, constants, inputs + self._coordinates, outputs)
         return lambda: bound(region.live_cells)
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..mesh.depth import Depth
 from ..mesh.space import Space
-from ..runtime.loops import Column
+from ..runtime.loops import Indexed
 from .cavities import Cavities
 from .nodal import Linearised, NodalLaws
 from .problem import Problem
@@ -31,12 +31,12 @@ class Region:
     def _at(self) -> np.ndarray | None:
         return None if isinstance(self.nodes, slice) else self.nodes.astype(np.intc)
 
-    def column(self, values: np.ndarray, adds: bool = False) -> Column:
+    def own(self, values: np.ndarray, adds: bool = False) -> Indexed:
         """Its own among the values at all nodes, for a loop."""
-        return Column(values, self._at, adds)
+        return Indexed(values, self._at, adds)
 
-    def past(self, snapshot: Snapshot) -> dict[str, Column]:
-        return {name: self.column(snapshot[name]) for name in snapshot.rows.memories}
+    def past(self, snapshot: Snapshot) -> dict[str, Indexed]:
+        return {name: self.own(snapshot[name]) for name in snapshot.rows.memories}
 
     def among(self, places: np.ndarray) -> np.ndarray:
         """The nodes at these places in its own list."""

@@ -16,7 +16,7 @@ from dolfinx import fem
 from ..physics.materials import Pores
 from ..physics.symbolic import Value
 from ..runtime.kernels import compile_form
-from ..runtime.loops import BoundLoop, Column
+from ..runtime.loops import BoundLoop, Indexed
 from ..runtime.ufl_loops import cell_loop
 from .body import Body
 from .equations import TRACE, Equations
@@ -122,8 +122,11 @@ class ConsistentEquations(Equations):
         columns = pattern.columns.astype(np.intc)
         law = PointLaw(_moisture_entries, tuple(map(float, by_released)), 6, self.space.comm)
         entries = law.bind(
-            [*(x.entries for x in (*by_water, slope)), *(Column(x, columns) for x in self._slopes)],
-            [Column(each, adds=True) for each in self._jacobian.reshape(4, -1)],
+            [
+                *(x.entries for x in (*by_water, slope)),
+                *(Indexed(x, columns) for x in self._slopes),
+            ],
+            [Indexed(each, adds=True) for each in self._jacobian.reshape(4, -1)],
         )
         return _Moisture(index, by_water, self._share(released, index), slope, by_released, entries)
 

@@ -79,11 +79,11 @@ class Equations(ABC):
 
         self.storage_loops, self._lagged_laws = [], []
         for region, held, lagged in zip(regions, self.stored, self.lagged_properties, strict=True):
-            theta, pressure = map(region.column, self.primary)
+            theta, pressure = map(region.own, self.primary)
             past = region.past(self.last)
             self.storage_loops.append(region.laws.bind_storage(theta, pressure, past, held))
-            theta, pressure = map(region.column, self.lagged.values[:2])
-            past, into = region.past(self.lagged), [region.column(x[:size]) for x in lagged]
+            theta, pressure = map(region.own, self.lagged.values[:2])
+            past, into = region.past(self.lagged), [region.own(x[:size]) for x in lagged]
             self._lagged_laws.append(region.laws.bind_properties(theta, pressure, past, into))
         scaled = PointLaw(_scaled, (), 5, self.space.comm)
         inputs = self._changing, self._steady, self.scale, self.unknowns, self.prescribed

@@ -69,11 +69,11 @@ class Knee:
     def _loops(self, index: int) -> _Porous:
         equations, comm = self._equations, self._equations.space.comm
         region, held = equations.body.regions[index], equations.stored[index]
-        ends = [region.column(row) for row in (*equations.unknowns, *self._start)]
+        ends = [region.own(row) for row in (*equations.unknowns, *self._start)]
         promised, tangent = np.zeros(len(held.water)), (held.by_theta.water, held.by_pressure.water)
         promise = PointLaw(_promised, (), 7, comm).bind([*ends, held.water, *tangent], [promised])
         past = region.laws.recalled(region.past(equations.last))
-        inputs: list[Place] = [*ends, promised, region.column(equations.compliance), *past]
+        inputs: list[Place] = [*ends, promised, region.own(equations.compliance), *past]
         law = PointLaw(_restrained, (_GIVE, region.laws.material), len(inputs), comm)
         return _Porous(index, held.water, promised, promise, law, law.bind(inputs, [ends[WATER]]))
 

@@ -14,7 +14,7 @@ from dolfinx import fem
 from ..mesh.space import VERTEX_RULE
 from ..physics.materials import Potential
 from ..physics.symbolic import Value
-from ..runtime.loops import BoundLoop, Column, Loop, kept
+from ..runtime.loops import BoundLoop, Indexed, Loop, kept
 from ..runtime.ufl_loops import cell_loop
 from .body import Body
 from .equations import Equations
@@ -123,8 +123,8 @@ class LumpedEquations(Equations):
         region, h_alpha = self.body.regions[index], self.lagged_properties[index].h_alpha
         numbers = 1.0, float(region.laws.h_d), float(self.problem.sign)
         nodal = *self.old.stored(index), h_alpha[: self.space.size], self._volumes[index]
-        inputs = [*self.stored[index].rows, *map(region.column, nodal)]
-        outputs = [region.column(row, adds=True) for row in (*self._changing, *self._own_blocks)]
+        inputs = [*self.stored[index].rows, *map(region.own, nodal)]
+        outputs = [region.own(row, adds=True) for row in (*self._changing, *self._own_blocks)]
         law = PointLaw(_storage_terms, numbers, len(inputs), self.space.comm)
         return law, law.bind(inputs, outputs)
 
@@ -192,11 +192,11 @@ class LumpedEquations(Equations):
         exposures = np.arange(len(surfaces), dtype=np.intc).repeat([len(x.nodes) for x in surfaces])
         self._outside = np.zeros((len(surfaces), len(Surroundings._fields)))
         self._leaving = np.zeros(len(nodes))
-        unknowns = [Column(row, nodes) for row in self.unknowns]
+        unknowns = [Indexed(row, nodes) for row in self.unknowns]
         terms = heat, water, self._own_blocks[0], self._own_blocks[3]
         self._exchange = self._exchange_law.bind(
-            [*unknowns, *areas, *(Column(row, exposures) for row in self._outside.T)],
-            [*(Column(row, nodes, adds=True) for row in terms), self._leaving],
+            [*unknowns, *areas, *(Indexed(row, exposures) for row in self._outside.T)],
+            [*(Indexed(row, nodes, adds=True) for row in terms), self._leaving],
         )
 
     def _fill_changing(self) -> None:
