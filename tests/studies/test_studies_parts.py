@@ -210,8 +210,8 @@ def test_a_column_is_found_by_its_name_or_else_its_number(tmp_path, columns, rea
 
 @pytest.mark.parametrize("mode", ["assess", "remove"])
 def test_a_brief_run_has_the_same_summary(mode):
-    changes = {"spalling.mode": mode, "time.end": "30 min", "numerics.accuracy": "draft"}
-    case = accuracy.case("wall", changes)
+    changes = {"spalling.mode": mode, "material.concrete.permeability": "1e-14 m/s"}
+    case = accuracy.case("wall", changes | {"time.end": "20 min", "numerics.accuracy": "draft"})
     full, brief = (evaluate(Trial(case, is_brief=x)).results() for x in (False, True))
     assert full.summary.spalling_depth_mm > 0
     assert (
