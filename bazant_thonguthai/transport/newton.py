@@ -19,7 +19,8 @@ from .sweeps import SweptMatrix
 
 _FULL_STEPS: linear.Options = {"snes_linesearch_type": "none", "snes_max_it": 25}
 _BACKTRACKING: linear.Options = {"snes_linesearch_type": "bt", "snes_max_it": 100}
-_LOOSEST_LINEAR_SOLVE = 0.03
+# Far from the solution, the knee lets an iteration gain about one digit, however exact its update.
+_FAR, _RTOL_FAR, _RTOL_NEAR = 10.0, 0.1, 0.015
 _AT_ROUNDING = 1e-8  # a scaled residual that further iterations may not lower
 _ERROR_IN_LIBRARY = 76  # PETSc's code, as when MUMPS meets a singular matrix
 _REASONS = {
@@ -198,8 +199,10 @@ class Newton:
             return int(PETSc.SNES.ConvergedReason.CONVERGED_FNORM_ABS)
         if adapts_rtol:
             # Solve no more exactly than the next Newton iterate can be, or needs to be.
-            wanted = max(largest, 0.3 * self._tolerance / largest)
-            snes.ksp.setTolerances(rtol=min(wanted, _LOOSEST_LINEAR_SOLVE))
+            can_be = _RTOL_FAR if largest > _FAR else min(largest, _RTOL_NEAR)
+            snes.ksp.setTolerances(
+                rtol=min(_RTOL_FAR, max(can_be, 0.3 * self._tolerance / largest))
+            )
         return int(PETSc.SNES.ConvergedReason.ITERATING)
 
     def _conserves(self, largest: float) -> bool:
