@@ -177,10 +177,10 @@ class Space:
         values = np.where(np.isnan(values), np.inf, values)
         (top,) = self.max(values.max(initial=-np.inf))
         tied = self.points[: self.size][values >= top * (1 - np.sign(top) * _TIE)]
-        first = tied[np.lexsort(tied.round(12).T[::-1])[:1]].tolist()
+        first = (tied[np.lexsort(tied.round(12).T[::-1])[:1]] if len(tied) > 1 else tied).tolist()
         if self.comm.size > 1:
             first = [place for each in self.comm.allgather(first) for place in each]
-        return top, tuple(min(first, key=lambda place: np.round(place, 12).tolist()))
+        return top, tuple(min(first, key=lambda place: [round(x, 12) for x in place]))
 
     def _reduce(self, values: tuple[float, ...], operation: MPI.Op) -> list[float]:
         if not self._is_split:
