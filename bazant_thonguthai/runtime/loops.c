@@ -7,10 +7,17 @@
 
 enum { BATCH = 64, LANES = 16 };
 
-/* Item i of the batch is at values[j]. Without a list of `items` they follow on from `first`. */
+/* Item i of the batch is at values[j]. Without a list of `items` they follow on from `first`.
+   A loop has too many streams for the processor to foresee, so it is told of the next batch. */
 #define EACH_ITEM(statement) \
-  if (!items && !at && stride == 1) \
-    for (long i = 0, j = first; i < size; i++, j++) statement; \
+  if (at) \
+    for (long i = 0; i < size; i += 16) __builtin_prefetch(at + first + BATCH + i); \
+  if (!items && stride == 1 && \
+      (!at || (place->rises && at[first + size - 1] - at[first] == size - 1))) { \
+    const long start = at ? at[first] : first; \
+    for (long i = 0; i < size; i += 8) __builtin_prefetch(values + start + BATCH + i); \
+    for (long i = 0, j = start; i < size; i++, j++) statement; \
+  } \
   else if (!items && at && stride == 1) \
     _Pragma("GCC unroll 4") for (long i = 0; i < size; i++) { \
       const long j = at[first + i]; \

@@ -15,7 +15,11 @@ import numpy as np
 from .kernels import c_module, cached
 
 _DECLARATIONS = """
-typedef struct { uintptr_t values, at; long stride, adds, length; double start, density; } Place;
+typedef struct {
+  uintptr_t values, at;
+  long stride, adds, rises, length;
+  double start, density;
+} Place;
 void loop(const double *, const Place *, long, const long *);
 """
 _LOOP = (resources.files(__package__) / "loops.c").read_text()
@@ -27,6 +31,7 @@ class Indexed(NamedTuple):
     values: np.ndarray
     at: np.ndarray | None = None  # of C's int, and within `values`
     adds: bool = False  # as an output
+    rises: bool = False  # whether `at` does, strictly; its runs are then moved whole
 
 
 class Lookup(NamedTuple):
@@ -86,12 +91,12 @@ def _described(place: Indexed | Lookup) -> tuple[float, ...]:
         raise TypeError(f"A loop takes rows of floats, not {values.dtype} in {values.shape}.")
     address, stride = values.ctypes.data, values.strides[0] // values.itemsize
     if isinstance(place, Lookup):
-        return address, 0, stride, 0, len(values), place.start, 1 / place.spacing
+        return address, 0, stride, 0, 0, len(values), place.start, 1 / place.spacing
     if place.at is None:
         return address, 0, stride, place.adds
     if place.at.dtype != np.intc or not place.at.flags.c_contiguous:
         raise TypeError("A loop's indices must be a contiguous array of C's int.")
-    return address, place.at.ctypes.data, stride, place.adds
+    return address, place.at.ctypes.data, stride, place.adds, place.rises
 
 
 _KEPT: dict[Hashable, Any] = {}

@@ -33,7 +33,7 @@ class Region:
 
     def own(self, values: np.ndarray, adds: bool = False) -> Indexed:
         """Its own among the values at all nodes, for a loop."""
-        return Indexed(values, self._at, adds)
+        return Indexed(values, self._at, adds, rises=True)
 
     def past(self, snapshot: Snapshot) -> dict[str, Indexed]:
         return {name: self.own(snapshot[name]) for name in snapshot.rows.memories}

@@ -97,9 +97,10 @@ class Equations(ABC):
         self.step, body = step, self.body
         if self._surfaces is not body.surfaces:
             self._follow_body()
-        self.last.values[:] = step.last.values
-        self.old.values[:] = step.old.values
-        self.lagged.values[:] = step.lagged.values
+        stored = step.last.rows.stored[0].start  # only the rows that loops read
+        self.last.values[2:stored] = step.last.values[2:stored]
+        self.lagged.values[:stored] = step.lagged.values[:stored]
+        self.old.values[stored:] = step.old.values[stored:]
         for evaluate in self._lagged_laws:
             evaluate()
         self._steady.fill(0.0)

@@ -80,7 +80,10 @@ class LumpedEquations(Equations):
         super().__init__(body)
         self._own_blocks = np.zeros((4, self.space.size))
         self._set_up_transport()
-        self._storage = [self._storage_loop(index) for index in range(len(body.regions))]
+        # The largest region writes its terms over the last ones, and the others add theirs.
+        order = sorted(range(len(body.regions)), key=lambda i: -len(body.regions[i].volumes))
+        self._storage = [self._storage_loop(index, adds=index != order[0]) for index in order]
+        self._unwritten = np.delete(np.arange(self.space.size), body.regions[order[0]].nodes)
         self._exchange_law = PointLaw(_exchange_terms, (), 10, self.space.comm)
         # Two potentials leave the couplings unsymmetric, and cavities need the Jacobian's product.
         self.couplings = None if len(self._channels) > 1 or body.cavities else "symmetric"
@@ -119,12 +122,12 @@ class LumpedEquations(Equations):
                 self._convection += [share(convection, region, [kappa, theta, driving, *weights])]
             self._channels.append(_Channel(potential, driving, Operator(self.pattern, shares)))
 
-    def _storage_loop(self, index: int) -> tuple[PointLaw, BoundLoop]:
+    def _storage_loop(self, index: int, adds: bool) -> tuple[PointLaw, BoundLoop]:
         region, h_alpha = self.body.regions[index], self.lagged_properties[index].h_alpha
         numbers = 1.0, float(region.laws.h_d), float(self.problem.sign)
         nodal = *self.old.stored(index), h_alpha[: self.space.size], self._volumes[index]
         inputs = [*self.stored[index].rows, *map(region.own, nodal)]
-        outputs = [region.own(row, adds=True) for row in (*self._changing, *self._own_blocks)]
+        outputs = [region.own(row, adds) for row in (*self._changing, *self._own_blocks)]
         law = PointLaw(_storage_terms, numbers, len(inputs), self.space.comm)
         return law, law.bind(inputs, outputs)
 
@@ -201,8 +204,8 @@ class LumpedEquations(Equations):
 
     def _fill_changing(self) -> None:
         (theta, pressure), (heat, water) = self.primary, self._changing
-        self._changing.fill(0.0)
-        self._own_blocks.fill(0.0)
+        if len(self._unwritten):
+            self._changing[:, self._unwritten] = self._own_blocks[:, self._unwritten] = 0.0
         for _, add_storage in self._storage:
             add_storage()
         self._exchange()
