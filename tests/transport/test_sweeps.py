@@ -141,6 +141,5 @@ if __name__ == "__main__":
     with bt.exit_on_error():
         for each in BODIES:
             test_sweeps_solve_the_jacobian_that_petsc_holds(each)
-        for each in ("wall", "skewed cells", "the paper's scheme"):
             test_loops_over_cells_equal_dolfinx_assembly(each)
     sys.exit(0)
