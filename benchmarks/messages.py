@@ -16,7 +16,7 @@ from timing import CASES, header, python, row
 
 LATENCY, BANDWIDTH = 2e-6, 5e9  # assumed for a cluster's network: s, and bytes/s
 CELLS = 160
-LINEAR_SHARE = 0.3  # of the time of the steps, as phases.py finds
+LINEAR_SHARE = 0.3  # of the time of the steps, from a profile of the column
 
 
 def count() -> None:
