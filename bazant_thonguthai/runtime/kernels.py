@@ -51,7 +51,7 @@ def compile_form(form: ufl.Form, comm: MPI.Comm) -> fem.Form:
         options = {"cache_dir": folder, "cffi_extra_compile_args": flags}
         return fem.form(form, jit_options=options, jit_comm=MPI.COMM_SELF)
 
-    return cached(form, build, comm)
+    return cached([form], build, comm)
 
 
 def compile_c(declarations: str, code: str, comm: MPI.Comm) -> Any:
@@ -85,8 +85,8 @@ def c_module(source: Callable[[], tuple[str, str]]) -> Build[Any]:
     return build
 
 
-def cached[T](source: Any, build: Build[T], comm: MPI.Comm, tag: str = "") -> T:
-    return _from_cache(ffcx.naming.compute_signature([source], _platform() + tag), build, comm)
+def cached[T](sources: list[Any], build: Build[T], comm: MPI.Comm, tag: str = "") -> T:
+    return _from_cache(ffcx.naming.compute_signature(sources, _platform() + tag), build, comm)
 
 
 def _from_cache[T](name: str, build: Build[T], comm: MPI.Comm) -> T:

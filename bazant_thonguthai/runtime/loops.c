@@ -1,9 +1,13 @@
 /* One kernel, run over many items: nodes, cells or entries. loops.py says what a Place is.
 
    Before this come the kernel's code, the numbers INPUTS, OUTPUTS and POINTS, and KERNEL(i, point),
-   which adds to out[..][i] what in[..][i] gives at one point of quadrature. */
+   which PUTs in out[..][i] what in[..][i] gives at one point of quadrature. */
 
-#include <string.h>
+#if POINTS == 1
+#define PUT(sum, term) sum = term
+#else
+#define PUT(sum, term) sum += term
+#endif
 
 enum { BATCH = 64, LANES = 16 };
 
@@ -71,7 +75,9 @@ void loop(const double *restrict c, const Place *places, long count, const long 
       for (long i = size; i % LANES; i++) in[k][i] = in[k][0];
     }
     for (long lane = 0; lane < size; lane += LANES) {
-      for (int k = 0; k < OUTPUTS; k++) memset(out[k] + lane, 0, sizeof(double[LANES]));
+      if (POINTS > 1)
+        for (int k = 0; k < OUTPUTS; k++)
+          for (long i = 0; i < LANES; i++) out[k][lane + i] = 0;
 #if POINTS <= 4 /* few enough to unroll, which folds away the zeros in their tables */
 #pragma GCC unroll 4
 #endif

@@ -46,17 +46,22 @@ type Place = np.ndarray | Indexed | Lookup
 
 
 class Loop:
-    """`code` gives what loops.c needs. It is asked only if `source` and `tag` are not cached."""
+    """`code` gives what loops.c needs. It is asked only if `sources` and `tag` are not cached."""
 
     def __init__(
-        self, source: Any, tag: str, code: Callable[[], str], shape: tuple[int, int], comm: MPI.Comm
+        self,
+        sources: list[Any],
+        tag: str,
+        code: Callable[[], str],
+        shape: tuple[int, int],
+        comm: MPI.Comm,
     ) -> None:
         def whole() -> tuple[str, str]:
             sizes = "#define INPUTS {}\n#define OUTPUTS {}\n".format(*shape)
             return _DECLARATIONS, f"#include <stdint.h>\n{_DECLARATIONS}{sizes}{code()}{_LOOP}"
 
         self.inputs, self.outputs = shape
-        module = cached(source, c_module(whole), comm, f"{_DECLARATIONS}{_LOOP}{shape}{tag}")
+        module = cached(sources, c_module(whole), comm, f"{_DECLARATIONS}{_LOOP}{shape}{tag}")
         self.ffi, self.run = module.ffi, module.lib.loop
 
 

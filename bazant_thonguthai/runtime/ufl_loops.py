@@ -7,7 +7,7 @@ its arguments first. Inlined in a loop of our own, it works on several items at 
 import functools
 import re
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from mpi4py import MPI
 
@@ -22,6 +22,8 @@ DOMAIN = ufl.Mesh(basix.ufl.element("Lagrange", "interval", 1, shape=(1,)))
 """UFL wants one for every symbol. It has no cells."""
 
 _POINT = np.zeros((1, 1))
+_FUNCTION = re.compile(r"void (tabulate_tensor_\w+)")
+_TABLE = re.compile(r"static const double (?P<name>\w+)(?P<rest>\[[^;]*;)")
 _QUADRATURE = re.compile(r"for \(int iq = 0; iq < (\d+); \+\+iq\)")
 
 # GCC would turn each whole power of an exponential into an exponential of its own.
@@ -32,12 +34,21 @@ _KERNEL = """
 {code}
 #define POINTS {points}
 #define KERNEL(i, point) {{ \\
-  const double w[] = {{{coefficients}}}, x[] = {{{coordinates}}}; \\
-  double A[] = {{{sums}}}; \\
+  const double x[] = {{{coordinates}}}; \\
   const int here = point; \\
-  {name}(A, w, c, x, &here, 0, 0); \\
-  {stores} }}
+  {calls} }}
 """
+_CALL = """{{ \\
+  const double w[] = {{{coefficients}}}; \\
+  double A[{size}] = {{0}}; \\
+  {name}(A, w, c + {constant}, x, &here, 0, 0); \\
+  _Pragma("GCC unroll 64") for (int k = 0; k < {size}; k++) PUT(out[{output} + k][i], A[k]); }}"""
+
+
+class _Kernel(NamedTuple):
+    coefficients: Sequence[int]  # which input each of them is
+    outputs: int
+    first_constant: int = 0
 
 
 class Symbol(ufl.Coefficient):
@@ -65,59 +76,92 @@ def point_loop(outputs: Sequence[Any], inputs: Sequence[Symbol], comm: MPI.Comm)
         packed = ufl.Coefficient(_space((len(inputs),)))
         places = {symbol: packed[index] for index, symbol in enumerate(inputs)}
         expression = ufl.replace(expand_derivatives(vector), places), _POINT
-        return _inlined(_generated(expression), range(len(inputs)), [], len(outputs))
+        return _inlined([expression], [_Kernel(range(len(inputs)), len(outputs))], [])
 
     used = [inputs.index(each) for each in extract_coefficients(vector)]
-    return Loop((vector, _POINT), f"{_KERNEL}{used}", code, (len(inputs), len(outputs)), comm)
+    return Loop(
+        [(vector, _POINT)], f"{_KERNEL}{_CALL}{used}", code, (len(inputs), len(outputs)), comm
+    )
 
 
-def cell_loop(form: ufl.Form, coefficients: Sequence[ufl.Coefficient], comm: MPI.Comm) -> Loop:
-    """For one integral over cells, in which all functions are of the first degree.
+def cell_loop(
+    forms: Sequence[ufl.Form], coefficients: Sequence[ufl.Coefficient], comm: MPI.Comm
+) -> Loop:
+    """Each form is one integral over cells, by the same rule.
 
-    The inputs are each coefficient at each corner, and then each corner's coordinates. The outputs
-    are the cell's vector, or its matrix row by row.
+    All functions are of the first degree. The inputs are each coefficient at each corner, and then
+    each corner's coordinates. The outputs are each form's vector, or its matrix row by row. Its
+    constants are the `constants_of` the forms. What the forms have in common, such as the cell's
+    shape or a law, is computed once.
     """
-    domain = form.ufl_domain()
+    domain = forms[0].ufl_domain()
     corners, axes = domain.ufl_cell().num_vertices, domain.geometric_dimension
-    values, outputs = corners * len(coefficients), corners ** len(form.arguments())
+    values, outputs = corners * len(coefficients), [corners ** len(x.arguments()) for x in forms]
+    firsts = _packed(forms)[0]
 
     def code() -> str:
         from ffcx.analysis import analyze_ufl_objects
 
-        (analysed,) = analyze_ufl_objects([form], np.float64).form_data
-        needed = [coefficients.index(each) for each in analysed.reduced_coefficients]
-        w = [corners * each + corner for each in needed for corner in range(corners)]
+        kernels = []
+        analysed = analyze_ufl_objects(list(forms), np.float64).form_data
+        for form, count, first in zip(analysed, outputs, firsts, strict=True):
+            needed = [coefficients.index(each) for each in form.reduced_coefficients]
+            w = [corners * each + corner for each in needed for corner in range(corners)]
+            kernels.append(_Kernel(w, count, first))
         x = [values + axes * k + a if a < axes else None for k in range(corners) for a in range(3)]
-        return _inlined(_generated(form), w, x, outputs)
+        return _inlined(list(forms), kernels, x)
 
-    used = [coefficients.index(each) for each in form.coefficients()]
-    return Loop(form, f"{_KERNEL}{used}", code, (values + corners * axes, outputs), comm)
+    used = [[coefficients.index(each) for each in form.coefficients()] for form in forms]
+    shape = values + corners * axes, sum(outputs)
+    return Loop(list(forms), f"{_KERNEL}{_CALL}{used}{firsts}", code, shape, comm)
 
 
-def _generated(source: Any) -> str:
+def constants_of(forms: Sequence[ufl.Form]) -> np.ndarray:
+    return np.array([*_packed(forms)[1], 0.0])  # C takes no empty array
+
+
+def _packed(forms: Sequence[ufl.Form]) -> tuple[list[int], list[float]]:
+    """Where each form's constants start, and all their values. Equal sets are held once."""
+    values: list[float] = []
+    starts = {}
+    for constants in dict.fromkeys(tuple(form.constants()) for form in forms):
+        starts[constants] = len(values)
+        values += [value for each in constants for value in each.value.ravel()]
+    return [starts[tuple(form.constants())] for form in forms], values
+
+
+def _inlined(sources: list[Any], kernels: Sequence[_Kernel], x: Sequence[int | None]) -> str:
+    """`x` says which input each of the coordinates is."""
     import ffcx.compiler
 
-    return str(ffcx.compiler.compile_ufl_objects([source], ffcx.get_options())[0][1])
-
-
-def _inlined(code: str, w: Sequence[int], x: Sequence[int | None], outputs: int) -> str:
-    """`w` and `x` say which input each of the kernel's coefficients and coordinates is."""
-    (name,) = re.findall(r"void (tabulate_tensor_\w+)", code)
-    code, points = code.replace(f"void {name}", f"static inline ALWAYS void {name}"), 1
+    code = str(ffcx.compiler.compile_ufl_objects(sources, ffcx.get_options())[0][1])
+    names = _FUNCTION.findall(code)
+    code, points = _FUNCTION.sub(r"static inline ALWAYS \g<0>", code), 1
+    code = re.sub(r"= tabulate_tensor_\w+", "= 0", code)  # or each is also compiled by itself
     # Only an innermost loop is vectorised, so that over points moves outside ours, through an
     # argument that no cell uses, and the rest are unrolled. Left alone, they would only be slower.
-    if len(counts := _QUADRATURE.findall(code)) == 1:
+    if len(counts := _QUADRATURE.findall(code)) == len(names) and len(set(counts)) == 1:
         code, points = _QUADRATURE.sub("const int iq = *entity_local_index;", code), counts[0]
 
     def inputs(rows: Sequence[int | None]) -> str:
         return ", ".join("0" if k is None else f"in[{k}][i]" for k in rows) or "0"
 
-    return _KERNEL.format(
-        code=code.replace("for (int ", '_Pragma("GCC unroll 8") for (int '),
-        name=name,
-        points=points,
-        coefficients=inputs(w),
-        coordinates=inputs(x),
-        sums=", ".join(f"out[{k}][i]" for k in range(outputs)),
-        stores=" ".join(f"out[{k}][i] = A[{k}];" for k in range(outputs)),
-    )
+    calls, output = [], 0
+    for name, (coefficients, size, constant) in zip(names, kernels, strict=True):
+        places = {"coefficients": inputs(coefficients), "constant": constant, "output": output}
+        calls.append(_CALL.format(name=name, size=size, **places))
+        output += size
+    code = _with_shared_tables(code).replace("for (int ", '_Pragma("GCC unroll 8") for (int ')
+    return _KERNEL.format(code=code, points=points, coordinates=inputs(x), calls=" ".join(calls))
+
+
+def _with_shared_tables(code: str) -> str:
+    """Only if kernels read the very same tables can the compiler see what they have in common."""
+    numbers: dict[str, int] = {}
+
+    def alias(table: re.Match[str]) -> str:
+        name, number = table["name"], numbers.setdefault(table["rest"], len(numbers))
+        return f"\n#undef {name}\n#define {name} table_{number}\n"
+
+    code = _TABLE.sub(alias, code)
+    return "".join(f"static const double table_{k}{rest}\n" for rest, k in numbers.items()) + code

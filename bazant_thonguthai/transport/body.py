@@ -38,6 +38,9 @@ class Region:
     def past(self, snapshot: Snapshot) -> dict[str, Indexed]:
         return {name: self.own(snapshot[name]) for name in snapshot.rows.memories}
 
+    def remaining(self) -> np.ndarray:
+        return self.live_cells
+
     def among(self, places: np.ndarray) -> np.ndarray:
         """The nodes at these places in its own list."""
         return places if isinstance(self.nodes, slice) else self.nodes[places]

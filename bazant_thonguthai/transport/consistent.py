@@ -17,7 +17,8 @@ from ..physics.materials import Pores
 from ..physics.symbolic import Value
 from ..runtime.kernels import compile_form
 from ..runtime.loops import BoundLoop, Indexed
-from ..runtime.ufl_loops import cell_loop
+from ..runtime.ufl_loops import cell_loop, constants_of
+from .assembly import Integrals, Total, Vector
 from .body import Body
 from .equations import TRACE, Equations
 from .matrices import BlockMatrix, Operator
@@ -34,7 +35,7 @@ class _Face:
     """One balance's exchange through the faces, with its derivative."""
 
     vector: fem.Form
-    slope: Operator
+    slope: fem.Form
 
 
 @dataclass(frozen=True)
@@ -43,7 +44,7 @@ class _Moisture:
 
     index: int
     by_water: Balance  # operators on w − wₙ
-    released: Callable[[], None]  # ∫ w_d v dx, of the highest θ so far
+    released: Vector  # ∫ w_d v dx, of the highest θ so far
     released_slope: Operator
     by_released: Balance  # what a unit of that adds to each balance
     add_to_jacobian: BoundLoop
@@ -81,43 +82,55 @@ class ConsistentEquations(Equations):
         self._jacobian = np.zeros((body.unknowns, body.unknowns, len(pattern.rows)))
         self._slopes = np.zeros((3, len(pattern.by_column(self.primary.theta))))
 
-        warming, conduction, seepage = [], [], []
-        self._moisture, self._convection = [], []
+        self._lagged, self._dehydration, self._releasing = (
+            Integrals(self.layout) for _ in range(3)
+        )
+        self._warming, self._convection = Operator(pattern), Vector(self.space)
+        self._transport = [Operator(pattern) for _ in range(body.unknowns)]
+        self._moisture: list[_Moisture] = []
         for index, material in enumerate(materials):
             lagged, new = properties(material, *self._old), Potentials(u, u)
             sensible = storage(Stored(lagged.capacity * u, 0, 0), 0, 0, sign, 1, v)
-            warming.append(self._share(sensible.heat, index))
-            heat_flow = transport(new, self._old, lagged.conductivity, 0, sign, v).heat
-            conduction.append(self._share(heat_flow, index))
+            heat_flow = transport(new, self._old, lagged.conductivity, 0, sign, v)
+            terms: dict[Total, Value] = {
+                self._warming: sensible.heat,
+                self._transport[HEAT]: heat_flow.heat,
+            }
             if material.pores:
                 water_flow = transport(new, self._old, 0, lagged.kappa + TRACE, sign, v)
-                self._convection.append(self._share(water_flow.heat, index))
-                seepage.append(self._share(water_flow.water, index))
-                self._moisture.append(self._moisture_terms(index, material.pores, lagged.h_alpha))
+                filling = storage(Stored(0, u, 0), lagged.h_alpha + TRACE, 0, sign, 1, v)
+                self._moisture.append(self._moisture_terms(index, material.pores, filling.water))
+                terms[self._convection], terms[self._transport[WATER]] = water_flow
+                terms[self._moisture[-1].by_water.heat] = filling.heat
+            self._add(self._lagged, terms, body.regions[index].remaining)
 
-        self._warming = Operator(pattern, warming)
-        self._transport = [Operator(pattern, each) for each in (conduction, seepage) if each]
         outside, self._outside = symbolic(self._surroundings(0.0), mesh)
         self._exchange = self._exchange_terms(outside) if outside else []
 
     def _circumference(self) -> ufl.core.expr.Expr:
         return 2 * np.pi * ufl.SpatialCoordinate(self.space.mesh)[0]
 
-    def _share(self, integrand: Value, material: int) -> Callable[[], None]:
-        form = integrand * self.circumference * ufl.dx(self.space.mesh, metadata=self.quadrature)
-        loop = cell_loop(form, form.coefficients(), self.space.comm)
-        values = [self._values[each] for each in form.coefficients()]
-        constants = np.concatenate([*(each.value.ravel() for each in form.constants()), [0.0]])
-        return self.assembler.share(loop, self.body.regions[material], values, constants)
+    def _add(
+        self, integrals: Integrals, terms: dict[Total, Value], cells: Callable[[], np.ndarray]
+    ) -> None:
+        dx = ufl.dx(self.space.mesh, metadata=self.quadrature)
+        forms = [integrand * self.circumference * dx for integrand in terms.values()]
+        given = [x for x in self._values if any(x in form.coefficients() for form in forms)]
+        loop = cell_loop(forms, given, self.space.comm)
+        values = [self._values[each] for each in given]
+        integrals.add(loop, cells, values, list(terms), constants_of(forms))
 
-    def _moisture_terms(self, index: int, pores: Pores, h_alpha: Value) -> _Moisture:
-        sign, h_d, pattern = self.problem.sign, self.body.regions[index].laws.h_d, self.pattern
-        filling = storage(Stored(0, self._trial, 0), h_alpha + TRACE, 0, sign, 1, self._v)
-        by_water = Balance(*(Operator(pattern, [self._share(each, index)]) for each in filling))
-        by_water.water.assemble()  # the mass matrix never changes
-        released = (pores.dehydrated_water(self._hottest) + TRACE) * self._v
-        slope = _slope(released, self._hottest) + TRACE * self._trial * self._v
-        slope = Operator(pattern, [self._share(slope, index)])
+    def _moisture_terms(self, index: int, pores: Pores, mass: Value) -> _Moisture:
+        sign, region, pattern = self.problem.sign, self.body.regions[index], self.pattern
+        h_d = region.laws.h_d
+        by_water, once = Balance(Operator(pattern), Operator(pattern)), Integrals(self.layout)
+        self._add(once, {by_water.water: mass}, region.remaining)
+        once.assemble()
+        released, slope = Vector(self.space), Operator(pattern)
+        integrand = (pores.dehydrated_water(self._hottest) + TRACE) * self._v
+        self._add(self._dehydration, {released: integrand}, region.remaining)
+        integrand = _slope(integrand, self._hottest) + TRACE * self._trial * self._v
+        self._add(self._releasing, {slope: integrand}, region.remaining)
         by_released = storage(Stored(0, 0, 1), 0, h_d, sign, 1, 1)
         columns = pattern.columns.astype(np.intc)
         law = PointLaw(_moisture_entries, tuple(map(float, by_released)), 6, self.space.comm)
@@ -128,7 +141,7 @@ class ConsistentEquations(Equations):
             ],
             [Indexed(each, adds=True) for each in self._jacobian.reshape(4, -1)],
         )
-        return _Moisture(index, by_water, self._share(released, index), slope, by_released, entries)
+        return _Moisture(index, by_water, released, slope, by_released, entries)
 
     def _surroundings(self, time: float) -> tuple[tuple[float, ...], ...]:
         return tuple(tuple(surroundings(each, time)) for each in self.problem.exposures)
@@ -151,8 +164,7 @@ class ConsistentEquations(Equations):
         return [self._face(form, unknown) for form, unknown in pairs]
 
     def _face(self, form: ufl.Form, unknown: fem.Function) -> _Face:
-        slope = self.pattern.share_of(compile_form(_slope(form, unknown), self.space.comm))
-        return _Face(compile_form(form, self.space.comm), Operator(self.pattern, [slope]))
+        return _Face(*(compile_form(x, self.space.comm) for x in (form, _slope(form, unknown))))
 
     def _assemble_lagged(self) -> np.ndarray:
         space, last = self.space, self.step.last
@@ -161,10 +173,8 @@ class ConsistentEquations(Equations):
         space.assign(self._values[self._old.pressure], last.pressure)
         self._released_before = self._released(last.hottest)
         self._outside.value[:] = numbers_in(self._surroundings(self.step.time))
-        evaporation = [term.by_water.heat for term in self._moisture]
-        for operator in (self._warming, *self._transport, *evaporation):
-            operator.assemble()
-        self._steady[HEAT] += self.assembler.vector(self._convection)
+        self._lagged.assemble()
+        self._steady[HEAT] += self._convection.values
         return np.array([each.entries[self.pattern.diagonal] for each in self._transport])
 
     def _fill_changing(self) -> None:
@@ -207,13 +217,11 @@ class ConsistentEquations(Equations):
     def _lasting_entries(self) -> list[np.ndarray]:
         """Of each balance by its own unknown. The slopes of dehydration and of the faces change too
         little to slow Newton's method, so those at its first iterate serve for the step."""
-        for term in self._moisture:
-            term.released_slope.assemble()
+        self._releasing.assemble()
         entries = [each.entries.copy() for each in self._transport]
         entries[HEAT] += self._warming.entries / self.step.dt
         for own, face in zip(entries, self._exchange, strict=False):
-            face.slope.assemble()
-            own += face.slope.entries
+            own += self.pattern.entries_of(face.slope)
         return entries
 
     def net_water(self, snapshot: Snapshot) -> float:
@@ -227,7 +235,8 @@ class ConsistentEquations(Equations):
         known = self._values[self._hottest]
         if not self._integrals or self.space.any(hottest != known[: self.space.size]):
             self.space.assign(known, hottest)
-            self._integrals = [self.assembler.vector([each.released]) for each in self._moisture]
+            self._dehydration.assemble()
+            self._integrals = [each.released.values for each in self._moisture]
         return self._integrals
 
     def _on_all_nodes(self, term: _Moisture, values: np.ndarray) -> np.ndarray:

@@ -16,7 +16,7 @@ from dolfinx import fem
 
 from ..physics.symbolic import Value, at_most, where
 from ..runtime.kernels import compile_form
-from .assembly import Assembler
+from .assembly import Layout
 from .body import Body, Surface
 from .matrices import BlockMatrix, Pattern
 from .nodal import Linearised, Properties
@@ -55,7 +55,7 @@ class Equations(ABC):
     def __init__(self, body: Body) -> None:
         self.body, self.problem, self.space = body, body.problem, body.space
         self.pattern = Pattern(self.space, self.quadrature)
-        self.assembler = Assembler(self.pattern)
+        self.layout = Layout(self.pattern)
         regions, start, size = body.regions, body.start, self.space.size
         self._time = fem.Constant(self.space.mesh, 0.0)
         self._sources = self._source_forms() if self.problem.sources else []

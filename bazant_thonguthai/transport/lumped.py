@@ -4,7 +4,6 @@ On rectangles the operator is then monotone, so a thermal shock causes no unders
 step only each node's own block of the Jacobian changes, and the columns of steam's seepage.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,6 +15,7 @@ from ..physics.materials import Potential
 from ..physics.symbolic import Value
 from ..runtime.loops import BoundLoop, Indexed, Loop, kept
 from ..runtime.ufl_loops import cell_loop
+from .assembly import Integrals, Total, Vector
 from .body import Body
 from .equations import Equations
 from .matrices import BlockMatrix, Operator, Pattern
@@ -56,16 +56,16 @@ class _Channel:
     lagged: np.ndarray
     seepage: Operator
     datum: float = 0.0
-    slope: np.ndarray | None = None  # dψ/dP, as of the last `outflow`
+    slope: np.ndarray | None = None  # dψ/dP, as of the last `driving`
 
     def driving(self, pressure: np.ndarray) -> np.ndarray:
-        return self.potential(pressure)[0] if self.potential else pressure
+        if not self.potential:
+            return pressure
+        driving, self.slope = self.potential(pressure)
+        return np.asarray(driving)
 
     def outflow(self, pressure: np.ndarray) -> np.ndarray:
-        if not self.potential:
-            return self.seepage @ pressure
-        driving, self.slope = self.potential(pressure)
-        return self.seepage @ (driving - self.datum)
+        return self.seepage @ (self.driving(pressure) - self.datum if self.potential else pressure)
 
     def slopes(self, pattern: Pattern) -> np.ndarray:
         """The entries of its Jacobian."""
@@ -99,28 +99,32 @@ class LumpedEquations(Equations):
         weights = [circumference] if self.problem.axisymmetric else []
         dx = ufl.dx(metadata=VERTEX_RULE)
         return [
-            cell_loop(term * (circumference if weights else 1) * dx, given + weights, V.mesh.comm)
+            cell_loop([term * (circumference if weights else 1) * dx], given + weights, V.mesh.comm)
             for term, given in ((conduction, [law]), (seepage, [law]), (convection, [law, *lagged]))
         ]
 
     def _set_up_transport(self) -> None:
-        space, problem, share = self.space, self.problem, self.assembler.share
+        space, problem = self.space, self.problem
         key = LumpedEquations, space.mesh.basix_cell(), problem.sign, problem.axisymmetric
         conduction, seepage, convection = kept(key, self._transport_loops, space.comm)
         weights = [np.transpose(space.circumference(space.cell_nodes))] * problem.axisymmetric
-        regions = list(zip(self.body.regions, self.lagged_properties, strict=True))
-        shares = [share(conduction, x, [laws.conductivity, *weights]) for x, laws in regions]
-        self._conduction = Operator(self.pattern, shares)
+        self._transport = Integrals(self.layout)
+        self._conduction, self._convection = Operator(self.pattern), Vector(space)
         self._lagged_theta = theta = np.zeros(len(space.points))
-        self._channels: list[_Channel] = []
-        self._convection: list[Callable[[], None]] = []
-        porous = [(x.laws.pores.potential, x, laws.kappa) for x, laws in regions if x.laws.pores]
-        for potential in dict.fromkeys(each[0] for each in porous):
-            driving, shares = np.zeros(len(theta)), []
-            for _, region, kappa in (each for each in porous if each[0] is potential):
-                shares.append(share(seepage, region, [kappa, *weights]))
-                self._convection += [share(convection, region, [kappa, theta, driving, *weights])]
-            self._channels.append(_Channel(potential, driving, Operator(self.pattern, shares)))
+        channels: dict[Potential | None, _Channel] = {}
+        for region, laws in zip(self.body.regions, self.lagged_properties, strict=True):
+            terms: list[tuple[Loop, list[np.ndarray], Total]]
+            terms = [(conduction, [laws.conductivity], self._conduction)]
+            if pores := region.laws.pores:
+                if (potential := pores.potential) not in channels:
+                    channels[potential] = _Channel(potential, theta.copy(), Operator(self.pattern))
+                terms += [
+                    (seepage, [laws.kappa], channels[potential].seepage),
+                    (convection, [laws.kappa, theta, channels[potential].lagged], self._convection),
+                ]
+            for loop, coefficients, total in terms:
+                self._transport.add(loop, region.remaining, coefficients + weights, [total])
+        self._channels = list(channels.values())
 
     def _storage_loop(self, index: int, adds: bool) -> tuple[PointLaw, BoundLoop]:
         region, h_alpha = self.body.regions[index], self.lagged_properties[index].h_alpha
@@ -158,13 +162,12 @@ class LumpedEquations(Equations):
         for laws in self.lagged_properties:
             space.update_ghosts(laws.conductivity)
             space.update_ghosts(laws.kappa)
-        self._conduction.assemble()
         space.assign(self._lagged_theta, step.lagged.theta)
         for channel in self._channels:
             space.assign(channel.lagged, channel.driving(step.lagged.pressure))
-            channel.seepage.assemble()
             channel.datum = self._datum(channel)
-        self._steady[HEAT] += self.assembler.vector(self._convection)
+        self._transport.assemble()
+        self._steady[HEAT] += self._convection.values
         for law, _ in self._storage:
             law.numbers[0] = step.dt
         for row, exposure in zip(self._outside, self.problem.exposures, strict=True):
@@ -174,7 +177,7 @@ class LumpedEquations(Equations):
         stiffness, diagonal = np.zeros(self.scale.shape), self.pattern.diagonal
         stiffness[HEAT] = self._conduction.entries.take(diagonal)
         for channel in self._channels:
-            slope = channel.potential(step.lagged.pressure)[1] if channel.potential else 1.0
+            slope = 1.0 if channel.slope is None else channel.slope
             stiffness[WATER] += channel.seepage.entries.take(diagonal) * slope
         return stiffness
 
@@ -184,7 +187,7 @@ class LumpedEquations(Equations):
             return 0.0
         pressure = self.step.last.pressure[self.body.porous_volumes > 0]
         lowest = -self.space.max(-pressure.min(initial=np.inf))[0]
-        return float(channel.driving(np.array(lowest)))
+        return float(channel.potential(np.array(lowest))[0])
 
     def _follow_body(self) -> None:
         """The surfaces go end to end, for one call of their law. A node may lie on several."""

@@ -1,7 +1,6 @@
 """Scalar operators on one pattern, and the block matrix that PETSc solves with."""
 
 import itertools
-from collections.abc import Callable, Sequence
 
 import numpy as np
 import ufl
@@ -23,9 +22,9 @@ class Pattern:
         weight.x.array[:] = np.random.default_rng(0).uniform(1, 2, len(weight.x.array))
         coupling = weight * (ufl.dot(ufl.grad(u), ufl.grad(v)) + u * v)
         form = compile_form(coupling * ufl.dx(metadata=quadrature), space.comm)
-        self._scratch = probe = fem.create_matrix(form)
-        self.unsorted: np.ndarray = probe.data  # all that this rank assembles, for any rank's rows
-        self._assemble([self.share_of(form)])
+        self._scratch = probe = fem.assemble_matrix(form)
+        probe.scatter_reverse()
+        self.assembled = len(probe.data)  # entries that this rank adds to, in any rank's rows
 
         # The vertex rule couples no opposite corners of a rectangle, which leaves 5 entries of 9
         # in a row, and 7 of 27 in three dimensions.
@@ -44,29 +43,27 @@ class Pattern:
         self._result = np.zeros(space.size)
         self._product = PETSc.Vec().createWithArray(self._result, comm=PETSc.COMM_SELF)
 
-    def share_of(self, form: fem.Form) -> Callable[[], object]:
-        """A form that DOLFINx assembles, as a part of an `Operator`."""
-        scratch = self._scratch
-        return lambda: fem.assemble_matrix(scratch, form)
+    def entries_of(self, form: fem.Form) -> np.ndarray:
+        """As DOLFINx assembles them."""
+        self._scratch.set_value(0.0)
+        fem.assemble_matrix(self._scratch, form)
+        return self.collect(self._scratch.data, np.empty(len(self.rows)))
 
-    def add_up(self, shares: Sequence[Callable[[], object]], entries: np.ndarray) -> None:
-        self._assemble(shares)
-        self.unsorted.take(self._kept, out=entries, mode="clip")
+    def collect(self, sums: np.ndarray, entries: np.ndarray) -> np.ndarray:
+        """Fill this rank's `entries` from what all ranks have assembled."""
+        if self._is_shared:
+            self._scratch.data[:] = sums
+            self._scratch.scatter_reverse()
+            sums = self._scratch.data
+        return sums.take(self._kept, out=entries, mode="clip")
 
     def places(self) -> np.ndarray:
-        """Where the entries of each cell's matrix are in `unsorted`."""
+        """Where the entries of each cell's matrix are among the `assembled`."""
         scratch, nodes, stride = self._scratch, self.space.cell_nodes, len(self._column_values)
         rows = np.repeat(np.arange(len(scratch.indptr) - 1), np.diff(scratch.indptr))
         keys = rows * stride + scratch.indices  # DOLFINx keeps each row's columns in order
         wanted = nodes[:, :, None] * stride + nodes[:, None, :]
         return np.asarray(keys.searchsorted(wanted.reshape(len(nodes), nodes.shape[1] ** 2)))
-
-    def _assemble(self, shares: Sequence[Callable[[], object]]) -> None:
-        self.unsorted.fill(0.0)
-        for share in shares:
-            share()
-        if self._is_shared:
-            self._scratch.scatter_reverse()
 
     def global_columns(self) -> np.ndarray:
         numbers = self.column_map.local_to_global(self.columns)
@@ -96,15 +93,16 @@ class Pattern:
 
 
 class Operator:
-    """The matrix of a bilinear form, whose `shares` each add their part to `pattern.unsorted`."""
+    """The matrix of a bilinear form."""
 
-    def __init__(self, pattern: Pattern, shares: Sequence[Callable[[], object]]) -> None:
-        self._pattern, self._shares = pattern, shares
+    def __init__(self, pattern: Pattern) -> None:
+        self._pattern = pattern
+        self.sums = np.zeros(pattern.assembled)
         self.entries = np.zeros(len(pattern.rows))  # changed only in place
         self._view = pattern.view(self.entries)
 
-    def assemble(self) -> None:
-        self._pattern.add_up(self._shares, self.entries)
+    def collect(self) -> None:
+        self._pattern.collect(self.sums, self.entries)
 
     def drop_positive_couplings(self, nodes: np.ndarray) -> bool:
         """Move the positive entries in the rows and columns of the marked nodes to the diagonal.

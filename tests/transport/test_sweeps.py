@@ -13,8 +13,9 @@ import ufl
 from dolfinx import fem
 from petsc4py import PETSc
 
-from bazant_thonguthai.runtime.ufl_loops import cell_loop
+from bazant_thonguthai.runtime.ufl_loops import cell_loop, constants_of
 from bazant_thonguthai.simulation.analysis import Analysis
+from bazant_thonguthai.transport.assembly import Integrals, Vector
 from bazant_thonguthai.transport.krylov import Krylov
 from bazant_thonguthai.transport.matrices import BlockMatrix, Operator
 from bazant_thonguthai.transport.sweeps import SweptMatrix
@@ -106,30 +107,28 @@ def test_on_a_line_they_need_no_iterations(name):
 @pytest.mark.parametrize("name", ["wall", "skewed cells", "box", "the paper's scheme"])
 def test_loops_over_cells_equal_dolfinx_assembly(name):
     equations = heated_equations(name)
-    space, pattern, assembler = equations.space, equations.pattern, equations.assembler
+    space, pattern = equations.space, equations.pattern
     u, v = ufl.TrialFunction(space.V), ufl.TestFunction(space.V)
     unused, weight = fem.Function(space.V), fem.Function(space.V)
     space.assign(weight.x.array, np.random.default_rng(1).uniform(1, 9, space.size))
-    lopsided = ufl.dot(ufl.grad(u), ufl.grad(v)) + 100 * u.dx(0) * v
-    form = weight * lopsided * ufl.dx(metadata=equations.quadrature)
-
-    def shares(form):
-        loop, values = (
-            cell_loop(form, [unused, weight], space.comm),
-            [unused.x.array, weight.x.array],
+    drift, factor = fem.Constant(space.mesh, 100.0), fem.Constant(space.mesh, [2.0, 3.0])
+    dx = ufl.dx(metadata=equations.quadrature)
+    lopsided = weight * (ufl.dot(ufl.grad(u), ufl.grad(v)) + drift * u.dx(0) * v) * dx
+    # Several in one loop, with other coefficients and other constants.
+    forms = [lopsided, ufl.action(lopsided, weight), factor[1] * u * v * dx]
+    totals = [Operator(pattern), Vector(space), Operator(pattern)]
+    loop, integrals = cell_loop(forms, [unused, weight], space.comm), Integrals(equations.layout)
+    for region in equations.body.regions:
+        values = [unused.x.array, weight.x.array]
+        integrals.add(loop, region.remaining, values, totals, constants_of(forms))
+    integrals.assemble()
+    for total, form in zip(totals, map(fem.form, forms), strict=True):
+        ours, theirs = (
+            (total.values, space.assemble(form))
+            if form.rank == 1
+            else (total.entries, pattern.entries_of(form))
         )
-        return [assembler.share(loop, region, values) for region in equations.body.regions]
-
-    ours, theirs = (
-        Operator(pattern, shares(form)),
-        Operator(pattern, [pattern.share_of(fem.form(form))]),
-    )
-    ours.assemble()
-    theirs.assemble()
-    assert ours.entries == pytest.approx(theirs.entries, abs=1e-10 * theirs.entries.max())
-    action = ufl.action(form, weight)
-    expected = space.assemble(fem.form(action))
-    assert assembler.vector(shares(action)) == pytest.approx(expected, abs=1e-10 * expected.max())
+        assert ours == pytest.approx(theirs, abs=1e-10 * theirs.max())
 
 
 def test_all_that_holds_on_three_ranks(mpirun):
