@@ -122,15 +122,20 @@ class ConsistentEquations(Equations):
 
     def _moisture_terms(self, index: int, pores: Pores, mass: Value) -> _Moisture:
         sign, region, pattern = self.problem.sign, self.body.regions[index], self.pattern
-        h_d = region.laws.h_d
+        h_d, onset = region.laws.h_d, region.laws.dehydration_onset()
+
+        def dehydrating() -> np.ndarray:
+            is_hot = (self._values[self._hottest] > onset).take(self.layout.corners).any(axis=0)
+            return region.live_cells[is_hot.take(region.live_cells)]
+
         by_water, once = Balance(Operator(pattern), Operator(pattern)), Integrals(self.layout)
         self._add(once, {by_water.water: mass}, region.remaining)
         once.assemble()
         released, slope = Vector(self.space), Operator(pattern)
         integrand = (pores.dehydrated_water(self._hottest) + TRACE) * self._v
-        self._add(self._dehydration, {released: integrand}, region.remaining)
+        self._add(self._dehydration, {released: integrand}, dehydrating)
         integrand = _slope(integrand, self._hottest) + TRACE * self._trial * self._v
-        self._add(self._releasing, {slope: integrand}, region.remaining)
+        self._add(self._releasing, {slope: integrand}, dehydrating)
         by_released = storage(Stored(0, 0, 1), 0, h_d, sign, 1, 1)
         columns = pattern.columns.astype(np.intc)
         law = PointLaw(_moisture_entries, tuple(map(float, by_released)), 6, self.space.comm)

@@ -109,6 +109,12 @@ class NodalLaws:
         offset = np.nancumsum(capacity) * _SPACING - capacity * (middles + _SPACING / 2)
         self._line = [Lookup(x, _COLDEST, _SPACING) for x in np.column_stack([offset, capacity]).T]
 
+    def dehydration_onset(self) -> float:
+        """A temperature [K] up to which w_d is 0."""
+        theta = np.arange(_COLDEST, _HOTTEST)
+        held = self.storage(theta, np.ones(len(theta)), dict.fromkeys(self._remembered, theta))
+        return float(np.append(-np.inf, theta)[np.argmax(held.value.dehydrated != 0)])
+
     def recalled[T](self, past: Mapping[str, T]) -> list[T]:
         """This material's own memories, in the order that its laws take them."""
         return [past[name] for name in self._remembered]
