@@ -33,7 +33,7 @@ class Structure:
         space = self._space = body.space
         self.is_round = space.axisymmetric and space.dim == 1
         self.has_section = self.is_round or not (space.axisymmetric or space.dim == 3)
-        self._areas = space.corner_volumes.sum(axis=1)
+        self._areas = space.cell_volumes
         self.bearing = [
             (region.cells, law)
             for name, region in zip(body.problem.materials, body.regions, strict=True)

@@ -13,7 +13,7 @@ from dolfinx import fem, la
 from ..runtime.kernels import compile_form
 
 VERTEX_RULE = {"quadrature_rule": "vertex", "quadrature_degree": 1}
-_TIE = 1e-6  # values that differ by a smaller share are equal, as far as a solve can tell
+TIE = 1e-6  # values that differ by a smaller share are equal, as far as a solve can tell
 
 
 class Space:
@@ -47,6 +47,15 @@ class Space:
         measure = ufl.TestFunction(self.corners) * ufl.dx(metadata=VERTEX_RULE)
         shares = fem.assemble_vector(compile_form(measure, self.comm)).array[self.corner_dofs]
         self.corner_volumes: np.ndarray = shares * self.circumference(self.cell_nodes)
+
+    @property
+    def is_one_line(self) -> bool:
+        """Whether it is 1-D and on one rank, so that incomplete factors of a matrix are exact."""
+        return bool(self.dim == self.comm.size == 1)
+
+    @cached_property
+    def cell_volumes(self) -> np.ndarray:
+        return np.asarray(self.corner_volumes.sum(axis=1))
 
     @cached_property
     def centres(self) -> np.ndarray:
@@ -140,7 +149,7 @@ class Space:
 
     def across(self, values: np.ndarray) -> np.ndarray:
         """For each side of each cell, the value in the cell beyond it; 0 at the boundary."""
-        beyond, (cells, sides) = self._neighbours
+        beyond, (cells, sides) = self.neighbours
         found = np.append(values, 0.0).take(beyond)
         if self.comm.size > 1:
             # The two ranks add their values on the facet they share, so no ghost cells are needed.
@@ -153,7 +162,7 @@ class Space:
         return found
 
     @cached_property
-    def _neighbours(self) -> tuple[np.ndarray, tuple[np.ndarray, ...]]:
+    def neighbours(self) -> tuple[np.ndarray, tuple[np.ndarray, ...]]:
         """This rank's cell beyond each side, or −1; and the sides that have none."""
         numbers = np.broadcast_to(1 + np.arange(self.cells)[:, None], self.cell_facets.shape)
         both = np.bincount(self.cell_facets.ravel(), numbers.ravel()).astype(np.intp)
@@ -176,7 +185,7 @@ class Space:
         """
         values = np.where(np.isnan(values), np.inf, values)
         (top,) = self.max(values.max(initial=-np.inf))
-        tied = self.points[: self.size][values >= top * (1 - np.sign(top) * _TIE)]
+        tied = self.points[: self.size][values >= top * (1 - np.sign(top) * TIE)]
         first = (tied[np.lexsort(tied.round(12).T[::-1])[:1]] if len(tied) > 1 else tied).tolist()
         if self.comm.size > 1:
             first = [place for each in self.comm.allgather(first) for place in each]

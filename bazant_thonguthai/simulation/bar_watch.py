@@ -84,7 +84,7 @@ class BarWatch:
 
     def _centres(self) -> np.ndarray:
         space, cells = self._space, self._cells
-        volumes = space.corner_volumes[cells].sum(axis=1, keepdims=True)
+        volumes = space.cell_volumes[cells, None]
         moments = np.zeros((self._count, space.dim + 1))
         np.add.at(moments, self._bar_of, np.c_[space.centres[cells], np.ones(len(cells))] * volumes)
         moments = np.reshape(space.sum(*moments.ravel()), moments.shape)

@@ -54,7 +54,7 @@ class Findings:
         self.extremes = Extremes()
         self.rows: list[Row] = []
         self.figures: dict[str, Any] = {}  # fields of the summary, as of the last survey
-        self._volumes = view.copies * self._space.corner_volumes.sum(axis=1)
+        self._volumes = view.copies * self._space.cell_volumes
         self._has_pores = self._body.porous_volumes > 0
         is_concrete = [
             name in case.material and case.material[name].is_concrete for name in domain.materials

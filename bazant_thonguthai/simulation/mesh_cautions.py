@@ -53,7 +53,7 @@ def _surface_cautions(coupling: Coupling, end: float) -> list[str]:
     """Whether the cells on the heated faces are too deep for a front even to form. Collective."""
     space, body = coupling.space, coupling.body
     cells, sides = np.nonzero(np.isin(body.side_exposure, coupling.body.heated))
-    thickness = space.corner_volumes[cells].sum(axis=1)
+    thickness = space.cell_volumes[cells]
     thickness /= np.maximum(space.facet_shares(space.facet_nodes(cells, sides)).sum(axis=1), 1e-300)
     start, first = body.start, slice(1)
     cold = [

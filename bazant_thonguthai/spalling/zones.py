@@ -7,10 +7,9 @@ from functools import cached_property
 
 import numpy as np
 
-from ..mesh.space import Space
+from ..mesh.space import TIE, Space
 from ..transport.body import Body
 
-_TIE = 1e-6  # slopes that differ by less than this share are equal, whatever the rounding
 _CRATER_COSINE = 0.5  # a flake's sides lie at 60° to the normal of the surface
 
 
@@ -92,7 +91,7 @@ class Zones:
         steepest = np.maximum(-rise.min(axis=1), 0.0)
         # A cell on the heated face has no cover, however its neighbours lie.
         steepest[np.isin(self._body.initial_side_exposure, self._body.heated).any(axis=1)] = 2.0
-        return (rise > _TIE) & (rise >= (1 - _TIE) * space.across(steepest))
+        return (rise > TIE) & (rise >= (1 - TIE) * space.across(steepest))
 
     def _in_front_of(self, cells: np.ndarray) -> np.ndarray:
         return (self._space.across(cells) * self._is_behind) @ self._every_side > 0
@@ -107,9 +106,7 @@ class Zones:
         labels, cell, piece = np.unique(
             _pieces(space, standing), return_index=True, return_inverse=True
         )
-        volumes = np.bincount(
-            piece, space.corner_volumes.sum(axis=1) * (standing & ~self._body.anchored_cells)
-        )
+        volumes = np.bincount(piece, space.cell_volumes * (standing & ~self._body.anchored_cells))
         keys = list(zip(self._pieces_at_start[cell].tolist(), labels.tolist(), strict=True))
         totals: Counter[tuple[int, int]] = Counter()
         for share in space.comm.allgather(dict(zip(keys, volumes.tolist(), strict=True))):
@@ -117,7 +114,7 @@ class Zones:
         largest: Counter[int] = Counter()
         for (body, _), volume in totals.items():
             largest[body] = max(largest[body], volume)
-        is_core = np.array([totals[key] >= (0.5 - _TIE) * largest[key[0]] for key in keys])
+        is_core = np.array([totals[key] >= (0.5 - TIE) * largest[key[0]] for key in keys])
         return is_core[piece] & standing
 
 
@@ -141,29 +138,39 @@ def _craters(body: Body, failing: np.ndarray) -> np.ndarray:
     cells = cells[np.isfinite(tree.query(space.centres[cells], distance_upper_bound=reach)[0])]
     distance, apex = tree.query(space.centres[cells], k=range(1, min(len(apexes), 12) + 1))
     rise = apex_depths[apex] - surface.locate(space.centres[cells])[0][:, None]
-    inside[cells] = (rise >= (_CRATER_COSINE + _TIE) * distance).any(axis=1)
+    inside[cells] = (rise >= (_CRATER_COSINE + TIE) * distance).any(axis=1)
     return inside
 
 
 def _pieces(space: Space, members: np.ndarray) -> np.ndarray:
     """Label the members by the lowest number in their connected piece; the others get −1."""
-    from scipy.sparse import coo_array
-    from scipy.sparse.csgraph import connected_components
-
     first = space.mesh.topology.index_map(space.dim).local_range[0]
-    numbers = first + np.arange(space.cells)
-    beyond = space.across((numbers + 1) * members).astype(np.int64) - 1
-    cells, sides = np.nonzero((beyond >= 0) & members[:, None])
-    others = beyond[cells, sides] - first
-    is_here = (others >= 0) & (others < space.cells)
-    links = (np.ones(is_here.sum(), dtype=bool), (cells[is_here], others[is_here]))
-    count, piece = connected_components(coo_array(links, (space.cells,) * 2), directed=False)
+    beyond, (cells, sides) = space.neighbours
+    is_linked = members[:, None] & (beyond >= 0) & (beyond < np.arange(space.cells)[:, None])
+    is_linked &= members.take(beyond)
+    links = np.flatnonzero(is_linked)
+    piece = _lowest_linked(space.cells, links // beyond.shape[1], beyond.take(links))
+    lowest = first + np.arange(space.cells)  # of which only those of each `piece` count
+    cells, sides = cells[members[cells]], sides[members[cells]]
+    while space.comm.size > 1:  # pass the lowest labels from rank to rank
+        offered = space.across((lowest[piece] + 1) * members)[cells, sides].astype(np.int64) - 1
+        is_lower = (offered >= 0) & (offered < lowest[piece[cells]])
+        if not space.any(is_lower):
+            break
+        np.minimum.at(lowest, piece[cells[is_lower]], offered[is_lower])
+    return np.where(members, lowest[piece], -1)
 
-    lowest = np.full(count, np.iinfo(np.int64).max)
-    np.minimum.at(lowest, piece, numbers)
-    cells, sides = cells[~is_here], sides[~is_here]
-    while True:  # pass the lowest labels from rank to rank
-        offered = space.across(lowest[piece])[cells, sides].astype(np.int64)
-        if not space.any(offered < lowest[piece[cells]]):
-            return np.where(members, lowest[piece], -1)
-        np.minimum.at(lowest, piece[cells], offered)
+
+def _lowest_linked(count: int, these: np.ndarray, those: np.ndarray) -> np.ndarray:
+    """For each item, the lowest that a chain of links joins it to (Shiloach and Vishkin 1982).
+
+    SciPy has this, but takes longer to import than a run spends here.
+    """
+    root = np.arange(count)
+    while len(these):
+        np.minimum.at(root, np.maximum(these, those), np.minimum(these, those))
+        while ((further := root.take(root)) != root).any():
+            root = further
+        these, those = root.take(these), root.take(those)
+        these, those = these[is_apart := these != those], those[is_apart]
+    return root
