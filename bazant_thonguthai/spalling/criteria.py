@@ -58,20 +58,17 @@ class PressureCriterion(Criterion):
             for index, region in enumerate(body.regions)
             if region.laws.pores
         }
+        # Of each cell, as of the last `rate`.
+        self._hottest, self._pressure, self._ratio, self._tensile = np.zeros((4, body.space.cells))
+        places = [self._hottest, self._pressure], [self._ratio, self._tensile]
+        self._loops = {index: law.bind(*places) for index, law in self._laws.items()}
 
     def rate(self, trial: Snapshot) -> np.ndarray:
-        space = self.body.space
-        hottest, pressure = space.at_centres(trial.hottest), space.at_centres(trial.pressure)
-        ratio = np.zeros(space.cells)
-        for index in self._laws:
-            cells = self.body.regions[index].cells
-            ratio[cells] = self._of_material(index, trial, hottest[cells], pressure[cells])
-        return ratio
-
-    def _of_material(
-        self, index: int, trial: Snapshot, hottest: np.ndarray, pressure: np.ndarray
-    ) -> np.ndarray:
-        return np.asarray(self._laws[index](hottest, pressure)[0])
+        self._hottest[:] = self.body.space.at_centres(trial.hottest)
+        self._pressure[:] = self.body.space.at_centres(trial.pressure)
+        for index, evaluate in self._loops.items():
+            evaluate(self.body.regions[index].cells)
+        return self._ratio.copy()
 
     def limit(self, material: int, theta: np.ndarray) -> np.ndarray | None:
         return 1e6 / self._laws[material](theta, 1e6)[0] if material in self._laws else None
@@ -92,15 +89,16 @@ class StressCriterion(PressureCriterion):
             i: law for i, law in laws if isinstance(law, ConcreteStrength) and i in self._laws
         }
 
-    def _of_material(
-        self, index: int, trial: Snapshot, hottest: np.ndarray, pressure: np.ndarray
-    ) -> np.ndarray:
-        if index not in self._strengths:
-            return super()._of_material(index, trial, hottest, pressure)
-        squeeze = FIT.stress_factor * self._stress(trial)[self.body.regions[index].cells]
-        tensile = self._laws[index](hottest, pressure)[1]
-        held = pull_held(squeeze, self._strengths[index].hot_mean(hottest), tensile, FIT.residual)
-        return stress_ratio(pressure, self._factor(index), held, hottest)
+    def rate(self, trial: Snapshot) -> np.ndarray:
+        ratio = super().rate(trial)
+        for index, strength in self._strengths.items():
+            cells = self.body.regions[index].cells
+            hottest, squeeze = self._hottest[cells], FIT.stress_factor * self._stress(trial)[cells]
+            held = pull_held(
+                squeeze, strength.hot_mean(hottest), self._tensile[cells], FIT.residual
+            )
+            ratio[cells] = stress_ratio(self._pressure[cells], self._factor(index), held, hottest)
+        return ratio
 
     def limit(self, material: int, theta: np.ndarray) -> np.ndarray | None:
         """With no stress."""
