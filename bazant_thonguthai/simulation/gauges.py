@@ -33,6 +33,8 @@ class Gauges:
         points: Sequence[Sequence[float]] = case.probe_points()
         points = [domain.folding.fold(each) for each in points] if domain.folding else points
         self._probes = Probes(domain, names, points, preferred=body.porous_cells)
+        self._corners = body.space.cell_nodes[self._probes.cells]
+        self._is_porous = body.porous_cells[self._probes.cells]
         self._peaked = [f for f in quantities.FIELDS if f.name in _PEAKED]
         self._is_lost = np.zeros(len(names), dtype=bool)
         self._highest = np.full((len(_PEAKED), len(names)), -np.inf)
@@ -77,18 +79,17 @@ class Gauges:
         found = np.full((len(fields), len(probes.names)), -np.inf)
         if not probes.names:
             return found
+        is_live = body.live[probes.cells]
         for row, field in zip(found, fields, strict=True):
-            exists = body.live[probes.cells] & (
-                body.porous_cells[probes.cells] | (not field.needs_pores)
-            )
-            row[probes.held[exists]] = self._at_probes(field)[exists]
-        return np.reshape(body.space.max(*found.ravel()), found.shape)
+            exists = is_live & self._is_porous if field.needs_pores else is_live
+            row[probes.held] = np.where(exists, self._at_probes(field), -np.inf)
+        return np.array(body.space.max(*found.ravel().tolist())).reshape(found.shape)
 
     def _at_probes(self, field: OutputField) -> np.ndarray:
         body, view, cells = self._body, self._view, self._probes.cells
 
         def interpolated(values: np.ndarray) -> np.ndarray:
-            corners = body.space.with_ghosts(values)[body.space.cell_nodes[cells]]
+            corners = body.space.with_ghosts(values).take(self._corners)
             return np.asarray(np.vecdot(corners, self._probes.weights))
 
         if field.on == "cells":
