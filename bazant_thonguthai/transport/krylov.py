@@ -17,13 +17,13 @@ _REASON = PETSc.KSP.ConvergedReason
 
 class Krylov:
     def __init__(self, matrix: SweptMatrix, space: Space) -> None:
-        self._matrix, self._space, self.is_direct = matrix, space, matrix.is_exact
+        self._matrix, self._space = matrix, space
         self._vectors = list(np.zeros((6, matrix.size)))
 
     def solve(self, ksp: PETSc.KSP, b: PETSc.Vec, x: PETSc.Vec) -> None:
         residual, solution = self._vectors[:2]
         self._matrix.enter(b.array_r, residual)
-        if self.is_direct:
+        if self._space.is_one_line:
             (ksp.its, ksp.reason), solution = (1, _REASON.CONVERGED_ITS), residual
         else:
             ksp.its, ksp.reason = self._iterate(ksp.rtol, ksp.max_it)

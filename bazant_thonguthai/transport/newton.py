@@ -83,8 +83,7 @@ class Newton:
         options = linear.incomplete_lu(
             space.sum(len(equations.pattern.rows))[0] / space.total_nodes
         )
-        is_exact = self._may_switch and space.dim == space.comm.size == 1
-        return options | linear.ON_A_LINE if is_exact else options
+        return options | linear.ON_A_LINE if self._may_switch and space.is_one_line else options
 
     def solve(self, step: Step, guess: Snapshot, persist: bool) -> Snapshot:
         """With `persist`, a failure is followed by backtracking with a direct solver."""
@@ -134,7 +133,7 @@ class Newton:
             whole = PETSc.Mat().createPython(whole.getSizes(), product, whole.comm).setUp()
             options = options | {"pc_use_amat": False}
         snes.setJacobian(lambda *_: me._jacobian(matrix), whole, sparse)
-        is_direct = krylov.is_direct if krylov else options["ksp_type"] == "preonly"
+        is_direct = space.is_one_line if krylov else options["ksp_type"] == "preonly"
         adapts = not (is_direct or linear.users(f"{prefix}ksp_rtol"))
         snes.setConvergenceTest(lambda snes, iteration, _: me._converged(snes, iteration, adapts))
         if krylov:

@@ -10,7 +10,7 @@ With L and U the couplings to earlier and to later nodes, the preconditioner is
 
 This is the relaxed modified incomplete factorisation of Axelsson and Lindskog (1986), by columns:
 at ω = 1 it conserves heat and water as the Jacobian does. Full couplings, which are mostly those of
-a consistent mass, take ω = 0. On a line, on one rank, both are exact.
+a consistent mass, are not relaxed, as if ω were 0. On a line, on one rank, both are exact.
 
 The Krylov method sees D (D + L)⁻¹ A (D + U)⁻¹, which takes one sweep each way and no product with A
 (Eisenstat 1981). So a right-hand side must `enter` that system, and its solution `leave` it.
@@ -59,7 +59,7 @@ class SweptMatrix:
         self, pattern: Pattern, block: int, couplings: Couplings, depths: np.ndarray
     ) -> None:
         space, is_full = pattern.space, couplings == "full"
-        self.size, self.is_exact = block * space.size, space.dim == space.comm.size == 1
+        self.size = block * space.size
         # SNES must have a matrix, though only `Krylov` ever solves with this one.
         self.petsc = PETSc.Mat().createConstantDiagonal(((self.size, None),) * 2, 1.0, space.comm)
         code = f"#define B {block}\n#define FULL {is_full:d}\n{_DECLARATIONS}{_CODE}"
