@@ -1,6 +1,8 @@
 """The command line: `bazant-thonguthai`, or `python -m bazant_thonguthai`."""
 
 import argparse
+import atexit
+import gc
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -182,6 +184,7 @@ def _not_understood(extra: list[str], options: argparse.Namespace) -> str:
 def main(arguments: Sequence[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):  # "°C" must not be fatal in an ASCII locale
         getattr(stream, "reconfigure", lambda **_: None)(errors="replace")
+    atexit.register(gc.freeze)  # spares Python a last search of all that it has imported
     with exit_on_error():
         top = parser()
         options, extra = top.parse_known_args(arguments)
