@@ -39,6 +39,7 @@ class Region:
         return {name: self.own(snapshot[name]) for name in snapshot.rows.memories}
 
     def remaining(self) -> np.ndarray:
+        """For those who must ask anew, since `live_cells` is replaced when some go."""
         return self.live_cells
 
     def among(self, places: np.ndarray) -> np.ndarray:
