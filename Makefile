@@ -53,6 +53,7 @@ bench: setup
 verify:
 	@$(SETUP) verify
 	$(PYTHON) -m verification $(ARGS)
+	$(PYTHON) -m pytest -n 2 -m long
 	scripts/check_install $(PYTHON)
 
 image:

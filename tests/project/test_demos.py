@@ -58,6 +58,7 @@ def test_the_dry_out_peaks_at_a_sealed_shell_and_ends_dry():
     assert water[-1] < 0.05 * water[0]
 
 
+@pytest.mark.long
 def test_the_anchor_carries_heat_inward():
     history = run("anchor", {"time.end": "5 min"}).history
     tip, far = (history[f"{probe}.temperature_C"][-1] - 20 for probe in ("tip", "far"))

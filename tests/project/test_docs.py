@@ -9,6 +9,7 @@ import bazant_thonguthai as bt
 from docs import transcripts
 
 PAGES = ["README.md", *(f"docs/{path.name}" for path in sorted(ROOT.glob("docs/*.md")))]
+LONG = [f"docs/tutorial-{name}.md" for name in ("column", "tunnel", "dryout")]
 FENCE = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 NUMBER = re.compile(r"\d[\d,]*(?:\.\d+)?")
 
@@ -17,7 +18,9 @@ def text_of(page):
     return (ROOT / page).read_text("utf-8")
 
 
-@pytest.mark.parametrize("page", transcripts.RUN)
+@pytest.mark.parametrize(
+    "page", [pytest.param(x, marks=[pytest.mark.long] * (x in LONG)) for x in transcripts.RUN]
+)
 def test_the_examples_run_and_print_what_is_quoted(page, tmp_path, monkeypatch):
     """If a change is meant, `python -m docs.transcripts PAGE` quotes them again."""
     monkeypatch.chdir(tmp_path)

@@ -195,6 +195,7 @@ def test_a_run_whose_report_fails_is_not_complete_but_loses_nothing(tmp_path, mo
     assert contents(out / "frames") == frames
 
 
+@pytest.mark.long
 def test_a_kill_while_compiling_blocks_neither_of_two_first_runs(tmp_path):
     cache = tmp_path / "cache"
     fresh = {"XDG_CACHE_HOME": str(cache)}

@@ -335,6 +335,7 @@ def test_a_folder_is_neither_shared_nor_overwritten_unasked(tmp_path, capsys):
     assert (tmp_path / "o/notes.csv").read_text() == "mine"
 
 
+@pytest.mark.long
 def test_kalifa_demo(tmp_path, mpirun):
     done = mpirun(1, ROOT / "demos/kalifa.py", "--accuracy", "draft", "--out", tmp_path / "o")
     assert done.returncode == 0, done.stderr
