@@ -93,7 +93,7 @@ def ranks() -> None:
     settings = ("numerics.cell_size=0.82 mm", "time.end=20 min")
     solve("corner", SHORT)
     shares = []
-    for _ in range(3):
+    for _ in range(5):
         with ThreadPoolExecutor(2) as pool:
             apart = list(pool.map(lambda _: solve("corner", *settings), range(2)))
         shared = solve("corner", *settings, ranks=2).summary
