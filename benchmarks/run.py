@@ -4,13 +4,14 @@ All parts take about an hour, of which the baseline is a third.
 """
 
 import argparse
+import itertools
 import json
 import statistics
 from pathlib import Path
 
 import bazant_thonguthai as bt
 
-from timing import CASES, ROOT, Run, header, into_folder, python, row, solve
+from timing import CASES, ROOT, Run, header, in_turns, into_folder, python, row, solve
 
 HERE = Path(__file__).parent
 DEMO = ROOT / "demos" / "iso_fire.py"
@@ -34,26 +35,31 @@ def baseline() -> None:
         figures = run.seconds, run.summary["peak_pressure_MPa"], far_edge(run.folder)
         found.setdefault(name, []).append(figures)
 
-    def ours(*accuracies: str) -> None:
-        for accuracy in accuracies:
-            note(f"`{accuracy}`", solve("corner", f"numerics.accuracy={accuracy}"))
-        note("The demo, with pictures", into_folder(DEMO))
+    def ours(accuracy: str) -> None:
+        note(f"`{accuracy}`", solve("corner", f"numerics.accuracy={accuracy}"))
 
-    # Before the plain script and after it, since the machine's speed drifts.
-    ours("fine", "standard", "draft")
+    turns = itertools.count()
+
+    def meanwhile() -> None:
+        ours("standard")
+        if next(turns) % 4 == 1:
+            ours("draft")
+            note("The demo, with pictures", into_folder(DEMO))
+
+    ours("fine")
     for cells in (20, 80):
-        timed = python(HERE / "plain_dolfinx.py", "--cells", cells)
+        timed = in_turns(120, meanwhile, HERE / "plain_dolfinx.py", "--cells", cells)
         last = json.loads(timed.output.splitlines()[-1])
         figures = timed.seconds, last["peak_pressure_MPa"], last["far_edge_MPa"]
         found[f"Plain script, {cells}²"] = [figures]
-    ours("standard", "draft")
-    header("Run", "Time, s", "Faster than the baseline", "Peak, MPa", "Far edge, MPa")
+    header("Run", "Mean time, s", "Runs", "Faster than the baseline", "Peak, MPa", "Far edge, MPa")
     _, true_peak, true_edge = found["`fine`"][0]
     for name, runs in found.items():
         seconds, peak, edge = map(statistics.fmean, zip(*runs, strict=True))
         row(
             name,
-            " and ".join(f"{each[0]:.1f}" for each in runs),
+            f"{seconds:.1f}",
+            f"{len(runs)}, from {min(runs)[0]:.1f} to {max(runs)[0]:.1f}",
             f"{found['Plain script, 80²'][0][0] / seconds:.1f}",
             f"{peak:.4f} ({peak / true_peak - 1:+.1%})",
             f"{edge:.3f} ({edge / true_edge - 1:+.1%})",

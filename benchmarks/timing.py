@@ -1,12 +1,16 @@
 """Running and timing whole processes."""
 
 import json
+import math
 import os
 import shutil
+import signal
 import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -47,6 +51,31 @@ def python(*arguments: object, ranks: int = 1) -> Timed:
         if status:
             raise SystemExit(f"{' '.join(command)} failed:\n{log.read()}")
         return Timed(seconds, usage.ru_maxrss / 1024, log.read())
+
+
+def in_turns(turn: float, other: Callable[[], None], *arguments: object) -> Timed:
+    """A long run of Python, which is paused for `other` after every `turn` seconds of its own.
+
+    Both then meet the same swings in the machine's speed. Memory is not measured.
+    """
+    command, seconds = [sys.executable, *map(str, arguments)], 0.0
+    with tempfile.TemporaryFile("w+") as log:
+        process = subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=log, stderr=log)
+        try:
+            while process.returncode is None:
+                began = time.perf_counter()
+                process.send_signal(signal.SIGCONT)
+                with suppress(subprocess.TimeoutExpired):
+                    process.wait(turn)
+                process.send_signal(signal.SIGSTOP)
+                seconds += time.perf_counter() - began
+                other()
+        finally:
+            process.kill()
+        log.seek(0)
+        if process.returncode:
+            raise SystemExit(f"{' '.join(command)} failed:\n{log.read()}")
+        return Timed(seconds, math.nan, log.read())
 
 
 def into_folder(*arguments: object, ranks: int = 1) -> Run:
