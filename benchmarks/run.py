@@ -1,6 +1,6 @@
 """Measure the figures of docs/performance.md, as ratios within one run on a quiet machine.
 
-All parts take about an hour, of which the baseline is a third.
+All parts take over an hour, and `baseline` alone half an hour.
 """
 
 import argparse
