@@ -152,12 +152,20 @@ def grid_corners(nodes: Ints) -> Ints:
 
 
 def linked(count: int, first: Ints, second: Ints) -> Ints:
-    """For each of `count` things, the number of the cluster that these pairs link it to."""
-    from scipy.sparse import coo_array
-    from scipy.sparse.csgraph import connected_components
+    """For each of `count` things, the number of the cluster that these pairs link it to.
 
-    links = coo_array((np.ones(len(first), dtype=bool), (first, second)), shape=(count, count))
-    return np.asarray(connected_components(links, directed=False)[1], dtype=np.int64)
+    Clusters are numbered in the order of their lowest members (Shiloach and Vishkin 1982). SciPy
+    has this, but takes longer to import than a run spends here.
+    """
+    root = np.arange(count)
+    while len(first):
+        first, second = root.take(first), root.take(second)
+        is_apart = first != second
+        first, second = first[is_apart], second[is_apart]
+        np.minimum.at(root, np.maximum(first, second), np.minimum(first, second))
+        while ((further := root.take(root)) != root).any():
+            root = further
+    return np.cumsum(root == np.arange(count), dtype=np.int64).take(root) - 1
 
 
 def check_cell_count(count: float) -> None:

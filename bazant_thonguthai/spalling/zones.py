@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
+from ..mesh.cells import linked
 from ..mesh.space import TIE, Space
 from ..transport.body import Body
 
@@ -149,8 +150,9 @@ def _pieces(space: Space, members: np.ndarray) -> np.ndarray:
     is_linked = members[:, None] & (beyond >= 0) & (beyond < np.arange(space.cells)[:, None])
     is_linked &= members.take(beyond)
     links = np.flatnonzero(is_linked)
-    piece = _lowest_linked(space.cells, links // beyond.shape[1], beyond.take(links))
-    lowest = first + np.arange(space.cells)  # of which only those of each `piece` count
+    piece = linked(space.cells, links // beyond.shape[1], beyond.take(links))
+    lowest = np.full(space.cells, first + space.cells)
+    np.minimum.at(lowest, piece, first + np.arange(space.cells))
     cells, sides = cells[members[cells]], sides[members[cells]]
     while space.comm.size > 1:  # pass the lowest labels from rank to rank
         offered = space.across((lowest[piece] + 1) * members)[cells, sides].astype(np.int64) - 1
@@ -159,18 +161,3 @@ def _pieces(space: Space, members: np.ndarray) -> np.ndarray:
             break
         np.minimum.at(lowest, piece[cells[is_lower]], offered[is_lower])
     return np.where(members, lowest[piece], -1)
-
-
-def _lowest_linked(count: int, these: np.ndarray, those: np.ndarray) -> np.ndarray:
-    """For each item, the lowest that a chain of links joins it to (Shiloach and Vishkin 1982).
-
-    SciPy has this, but takes longer to import than a run spends here.
-    """
-    root = np.arange(count)
-    while len(these):
-        np.minimum.at(root, np.maximum(these, those), np.minimum(these, those))
-        while ((further := root.take(root)) != root).any():
-            root = further
-        these, those = root.take(these), root.take(those)
-        these, those = these[is_apart := these != those], those[is_apart]
-    return root

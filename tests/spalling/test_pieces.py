@@ -5,7 +5,7 @@ import pytest
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from bazant_thonguthai.spalling.zones import _lowest_linked
+from bazant_thonguthai.mesh.cells import linked
 
 
 @pytest.mark.parametrize("links", [0, 30, 250, 400, 2000])
@@ -13,10 +13,9 @@ def test_random_links_join_what_scipy_joins(links):
     these, those = np.random.default_rng(links).integers(500, size=(2, links))
     graph = coo_array((np.ones(links), (these, those)), (500, 500))
     piece = connected_components(graph, directed=False)[1]
-    lowest = np.unique(piece, return_index=True)[1]
-    assert np.array_equal(_lowest_linked(500, these, those), lowest[piece])
+    assert np.array_equal(linked(500, these, those), piece)
 
 
 def test_a_shuffled_chain_is_one_piece():
     chain = np.random.default_rng(0).permutation(5000)
-    assert not _lowest_linked(5000, chain[:-1], chain[1:]).any()
+    assert not linked(5000, chain[:-1], chain[1:]).any()
