@@ -198,7 +198,7 @@ def test_a_schedule_nearly_reaches_its_limit_and_ends_dry(monkeypatch):
     assert water[-1] < 0.02 * water[0]
     steady = [{"ramp": f"{575 / design.duration_s} K/s", "to": "600 degC"}]
     assert not is_met(case.replace({"boundary.0.gas.steps": steady}))
-    assert "The case&#39;s own" in (design.folder / "report.html").read_text()
+    assert "The original schedule" in (design.folder / "report.html").read_text()
 
 
 def test_a_limit_that_is_never_reached_leaves_one_ramp_at_the_users_rate_and_in_their_degrees():

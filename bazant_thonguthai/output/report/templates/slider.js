@@ -28,6 +28,6 @@ play.addEventListener("click", () => {
     if (slider.valueAsNumber === last) pause();
   }, Math.min(6000 / times.length, 500));
 });
-// Without scripts, or with a single frame, the page simply shows the opening one.
+// Without scripts, or with a single frame, the page shows only the opening frame.
 document.querySelector(".controls").hidden = last === 0;
 show(opening);
