@@ -8,13 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, Locator, MaxNLocator
 
 from ..text.us_units import Conversion, UnitSystem, conversion_of, in_units
-
-
-def tick_text(value: float, _: object = None) -> str:
-    """At most six characters, for which the margins have room."""
-    value = round(value, 9) + 0.0
-    text = f"{value / 1e3:g}k" if abs(value) >= 1e5 else f"{value:g}"
-    return text.replace("-", "−")
+from .report.axis import tick_text
 
 
 class _RoundAfterConversion(Locator):

@@ -1,18 +1,19 @@
 """The report's curves: the fire, depths, profiles, histories, and pressure against temperature."""
 
 import numpy as np
-from matplotlib import colormaps
-from matplotlib.colors import to_hex
 
 from ...physics.water import CRITICAL_TEMPERATURE, ZERO_CELSIUS, saturation_pressure
 from ...text.wording import duration
 from ..overview import bar_fate
-from .drawing import DASHES, HALF, Canvas, Drawing, Key, series_key, time_axis, width_among
+from . import svg
+from .drawing import DASHES, HALF, Canvas, Drawing, Key, pen, series_key, time_axis, width_among
 from .member import boundary_key, material_keys
-from .palette import GREY, INK, LINES, ZONE_COLOURS
+from .painter import neighbours
+from .palette import CLEAR, GREY, INK, LINES, TIMES, ZONE_COLOURS, rgba
 from .scene import STRESS, Scene
 
 _PROFILES = 5
+_PIXEL = 4.0  # in the units of the SVG
 _MOST_BARS = 6  # curves in a chart
 _TEMPERATURE, _PRESSURE = "Temperature [°C]", "Pore pressure [MPa]"
 
@@ -43,7 +44,7 @@ def fire(scene: Scene) -> list[Drawing]:
             sheet.line(curve[:, 0] / unit, curve[:, 1] / scale, key)
         sheet.start_at_zero()
         if reached < end * (1 - 1e-9):
-            sheet.axes.axvspan(reached / unit, end / unit, color="#eef0f2", zorder=0)
+            sheet.band(reached / unit, end / unit, "#eef0f2")
             sheet.keys.append(Key("Not reached by the run", "#eef0f2", "area"))
         drawings.append(sheet.finish(scene.heating.title() if name == "Temperature" else name))
     return drawings
@@ -91,7 +92,7 @@ def extremes(scene: Scene) -> list[Drawing]:
 
 
 def _bar_series(scene: Scene) -> Curves:
-    """Bars that fare alike share a curve. Of many curves, the hottest and the coolest."""
+    """Bars with the same peak share a curve. Of many curves, the hottest and coolest are kept."""
     alike: dict[tuple[float, str], list[str]] = {}
     for bar in scene.summary.bars:
         alike.setdefault((round(bar.max_temperature_C, 1), bar_fate(bar)), []).append(bar.name)
@@ -125,20 +126,20 @@ def probes(scene: Scene) -> list[Drawing]:
 def profiles(scene: Scene) -> list[Drawing]:
     wanted = scene.times[-1] * np.arange(1, _PROFILES + 1) / _PROFILES
     frames = sorted({scene.opening, *(int(np.abs(scene.times - t).argmin()) for t in wanted)})
-    colours = colormaps["viridis"](np.linspace(0, 0.85, len(frames)))[::-1]
+    shades = np.linspace(len(TIMES) - 1, 0, len(frames)).round().astype(int)[::-1]
     drawings = []
     for name in scene.fields:
         sheet = Canvas(
             "Depth [mm]", scene.fields[name].axis_label, width_among(len(scene.fields)), 1.9
         )
-        for frame, colour in zip(frames, colours, strict=True):
-            key = Key(duration(scene.times[frame]), to_hex(colour))
+        for frame, shade in zip(frames, shades, strict=True):
+            key = Key(duration(scene.times[frame]), TIMES[shade])
             sheet.line(scene.line.depths, scene.on_line[frame][name], key)
         sheet.start_at_zero()
-        sheet.axes.set_xlim(0, scene.line.depths[-1] if name == STRESS else reach(scene))
+        sheet.x.limits = 0, scene.line.depths[-1] if name == STRESS else scene.reach
         mark_lining(sheet, scene)
         if name == STRESS:
-            sheet.axes.axhline(0, color=GREY, linewidth=0.8, zorder=1.8)
+            sheet.rule(sheet.y, 0, pen(GREY))
         drawings.append(sheet.finish(scene.fields[name].label))
     return drawings
 
@@ -149,21 +150,9 @@ def mark_lining(sheet: Canvas, scene: Scene) -> None:
     for index, key in enumerate(material_keys(scene) if scene.is_concrete.any() else ()):
         if scene.is_concrete[index] or scene.is_anchored[index] or index not in material:
             continue
-        sheet.axes.fill_between(
-            *(depths, 0, 1, material == index),
-            transform=sheet.axes.get_xaxis_transform(),
-            facecolor=f"{key.colour}55",
-        )
+        for run in svg.unbroken(material == index):
+            sheet.band(depths[run[0]], depths[run[-1]], f"{key.colour}55")
         sheet.keys.append(Key(key.label, f"{key.colour}55", "area"))
-
-
-def reach(scene: Scene) -> float:
-    """How deep to draw: the whole line, unless the heat stays within a third of it."""
-    depths, first = scene.line.depths, scene.on_line[0]["temperature_C"]
-    changes = np.abs([frame["temperature_C"] - first for frame in scene.on_line])
-    is_reached = (~(changes <= 1)).any(axis=0) & np.isfinite(first)  # lost concrete counts
-    deepest = depths[is_reached].max(initial=0)
-    return float(1.5 * deepest if 0 < deepest < depths[-1] / 3 else depths[-1])
 
 
 def pressure_against_temperature(scene: Scene) -> list[Drawing]:
@@ -180,9 +169,8 @@ def pressure_against_temperature(scene: Scene) -> list[Drawing]:
     # High enough to show each limit where the concrete was hottest.
     highest = max([highest, *(1.2 * np.interp(hottest, *limit.T) for _, limit in limits)])
 
-    dots = np.round(scene.states / [hottest / 500, highest / 200]).astype(int)
-    distinct = scene.states[np.unique(dots @ [1 << 20, 1], return_index=True)[1]]
-    sheet.axes.plot(*distinct.T, ".", color="#a9b8c4", markersize=3, rasterized=True)
+    sheet.x.limits, sheet.y.limits = (coldest, 1.02 * hottest), (0, highest)
+    sheet.picture(_dots(sheet, scene.states, "#a9b8c4"))
     sheet.keys.append(Key("Cells, at the times on the slider", "#a9b8c4", "dot"))
     theta = np.linspace(ZERO_CELSIUS, CRITICAL_TEMPERATURE, 150)
     saturation = Key("Saturation pressure", INK, dashes=DASHES[2])
@@ -199,8 +187,20 @@ def pressure_against_temperature(scene: Scene) -> list[Drawing]:
     for (key, temperature), (_, pressure) in zip(*paths, strict=True):
         if np.isfinite(pressure).any():
             sheet.line(temperature, pressure, key)
-    sheet.axes.set(xlim=(coldest, 1.02 * hottest), ylim=(0, highest))
     return [sheet.finish("Pore pressure against temperature")]
+
+
+def _dots(sheet: Canvas, points: np.ndarray, colour: str) -> str:
+    """A picture of the axes with a dot at each point. There may be half a million of them."""
+    is_set = np.zeros((round(sheet.width / _PIXEL), round(sheet.height / _PIXEL)), dtype=bool)
+    pixels = (
+        np.array([sheet.across(points[:, 0]), sheet.height - sheet.down(points[:, 1])]) / _PIXEL
+    )
+    is_inside = ((pixels >= 0) & (pixels < np.array(is_set.shape)[:, None])).all(axis=0)
+    is_set[*pixels[:, is_inside].astype(int)] = True
+    for _ in range(2):
+        is_set |= neighbours(is_set)
+    return svg.indexed_png(is_set, rgba(CLEAR, colour))
 
 
 def _probe_series(scene: Scene, field: str) -> Curves:
@@ -226,9 +226,8 @@ def _over_time(
             if np.isfinite(values).any():
                 sheet.line(times / unit, values, key)
         if (onset := scene.summary.spalling_onset_s) is not None:
-            sheet.axes.axvline(onset / unit, color=GREY, linewidth=0.8)
-            sheet.keys.append(Key("Spalling begins", GREY))
+            sheet.rule(sheet.x, onset / unit, Key("Spalling begins", GREY))
         sheet.start_at_zero()
-        sheet.axes.set_xlim(0, end / unit)
+        sheet.x.limits = 0, end / unit
         drawings.append(sheet.finish(title))
     return drawings

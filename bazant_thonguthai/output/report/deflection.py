@@ -4,7 +4,7 @@ import numpy as np
 
 from ...mechanics.member.record import MemberRecord, Shape
 from ...text.wording import duration
-from .drawing import DASHES, HALF, Canvas, Drawing, Key, series_key, time_axis
+from .drawing import DASHES, HALF, Canvas, Drawing, Key, pen, series_key, time_axis
 from .palette import GREY, INK
 from .scene import Scene
 
@@ -47,10 +47,9 @@ def _over_time(
         if np.isfinite(values).any():
             sheet.line(times / seconds, values, series_key(curve, index))
     if (failed := scene.summary.fire_resistance_s) is not None:
-        sheet.axes.axvline(failed / seconds, color=INK, dashes=DASHES[2], linewidth=1)
-        sheet.keys.append(Key(f"Fails at {duration(failed)}", INK, dashes=DASHES[2]))
-        sheet.axes.update_datalim([(1.05 * failed / seconds, 0)])
-        sheet.axes.autoscale_view()
+        key = Key(f"Fails at {duration(failed)}", INK, dashes=DASHES[2])
+        sheet.rule(sheet.x, failed / seconds, key, width=1)
+        sheet.x.include(1.05 * failed / seconds)
     sheet.start_at_zero()
     return sheet.finish(name)
 
@@ -70,7 +69,8 @@ def _along(record: MemberRecord, stations: list[float], label: str) -> tuple[Can
     if record.radius:
         return Canvas("From the crown [°]", label), np.degrees(np.array(stations) / record.radius)
     sheet = Canvas("From the first end [m]", label)
-    sheet.axes.plot(record.supports, np.zeros(len(record.supports)), "^", color=INK, clip_on=False)
+    for place in record.supports:
+        sheet.mark(place, 0, pen(INK), "support")
     return sheet, np.array(stations)
 
 
@@ -91,7 +91,7 @@ def _ring(record: MemberRecord, shapes: list[Shape]) -> Drawing:
     for index, shape in enumerate(shapes):
         drawn = radius + scale * np.array(shape.deflections)
         sheet.line(drawn * np.sin(angles), drawn * np.cos(angles), _key(shape, index))
-    sheet.axes.set(xlim=(-1.25 * radius, 1.25 * radius), ylim=(-1.25 * radius, 1.25 * radius))
+    sheet.x.limits = sheet.y.limits = -1.25 * radius, 1.25 * radius
     return sheet.finish(f"Deformed shape, with radial displacements {scale:,.0f} times their size")
 
 

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
-from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from ...text.us_units import UnitSystem, conversion_of, in_units
 from .drawing import THIRD, Canvas, Drawing, series_key
@@ -24,7 +23,7 @@ class _Law(NamedTuple):
 
 
 def _laws_of(material: dict[str, Any], units: UnitSystem) -> Iterator[_Law]:
-    """Converted here, since some are drawn as their logarithms."""
+    """The units are converted here, because some laws are drawn as their logarithms."""
     for law in material.get("laws", ()):
         points = np.reshape(law["points"] or [], (-1, 2)).astype(float)
         if convert := conversion_of(law["label"], units):
@@ -33,7 +32,7 @@ def _laws_of(material: dict[str, Any], units: UnitSystem) -> Iterator[_Law]:
 
 
 def law_tables(scene: Scene) -> dict[str, list[LawRow]]:
-    """By material. A folder of format 1 has none."""
+    """A table of laws for each material. A folder of format 1 has none."""
     return {
         material["name"]: [
             LawRow(
@@ -47,7 +46,7 @@ def law_tables(scene: Scene) -> dict[str, list[LawRow]]:
 
 
 def laws(scene: Scene) -> list[Drawing]:
-    """Up to the highest temperature of the run, or a little beyond."""
+    """A chart of each law that varies, up to just beyond the highest temperature of the run."""
     end = min(100 * np.ceil(max(scene.summary.max_temperature_C, 200) / 100), 1200)
     groups: dict[str, list[tuple[int, str, np.ndarray]]] = {}
     for index, material in enumerate(scene.description["materials"]):
@@ -66,11 +65,10 @@ def laws(scene: Scene) -> list[Drawing]:
             sheet.line(points[:, 0], shown, series_key(name, index))
         if is_log:
             low, high = np.log10([values.min(), values.max()])
-            sheet.axes.set_ylim(np.floor(low - 0.01), np.ceil(high + 0.01))
-            sheet.axes.yaxis.set_major_locator(MaxNLocator(4, integer=True))
-            sheet.axes.yaxis.set_major_formatter(FuncFormatter(lambda x, _: f"{10.0**x:g}"))
+            sheet.y.limits = np.floor(low - 0.01), np.ceil(high + 0.01)
+            sheet.y.intervals, sheet.y.is_logarithm = 4, True
         else:
             sheet.start_at_zero()
-        sheet.axes.set_xlim(0, end)
+        sheet.x.limits = 0, end
         drawings.append(sheet.finish(label))
     return drawings

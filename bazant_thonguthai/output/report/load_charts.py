@@ -7,10 +7,11 @@ from ...mechanics.section.resistance import interaction
 from ...physics.strength import SteelStrength
 from ...text.wording import duration
 from .calculation import per_metre
-from .drawing import DASHES, HALF, Canvas, Drawing, Key, time_axis
+from .drawing import DASHES, HALF, Canvas, Drawing, Key, pen, time_axis
 from .member import plane_sheet
 from .painter import Painter
 from .palette import INK, LINES, SIGNED, STEEL
+from .sampling import nearest
 from .scene import Scene
 
 _LOOP_POINTS = 28
@@ -58,16 +59,15 @@ def _diagram(scene: Scene, section: LoadedSection) -> Drawing:
     per, length = per_metre(scene), section.buckling_length
     sheet = Canvas(f"Moment M [kN·m{per}]", f"Compression N [kN{per}]", HALF)
     loop = interaction(section.fibres, section.load, length, _LOOP_POINTS) / 1e3
-    sheet.axes.fill(loop[:, 1], loop[:, 0], color=LINES[0], alpha=0.08, linewidth=0)
     name = "The column, with buckling" if length else "The section"
-    sheet.line(loop[:, 1], loop[:, 0], Key(name, LINES[0]))
+    sheet.line(loop[:, 1], loop[:, 0], Key(name, LINES[0]), fill=f"{LINES[0]}14")
     sheet.mark(_moment(section), section.load.axial / 1e3, Key("Load", LINES[1], "dot"))
-    sheet.axes.margins(0.06)
+    sheet.x.margin = sheet.y.margin = 0.06
     return sheet.finish(f"N-M diagram at {duration(section.time)}")
 
 
 def _stress(scene: Scene, section: LoadedSection) -> Drawing:
-    """Of the concrete. Steel would take up all of the scale, so the key gives its range."""
+    """The concrete's stress. Steel's would take up the whole scale, so the legend gives it."""
     parts: dict[bool, list[np.ndarray]] = {True: [], False: []}
     for fibres, stress in zip(section.fibres, section.resistance().stress, strict=True):
         rows = np.column_stack([1e3 * fibres.position, stress / 1e6])
@@ -82,7 +82,7 @@ def _stress(scene: Scene, section: LoadedSection) -> Drawing:
         sheet.keys.append(Key(f"Steel: {span} MPa", STEEL, "dot"))
         if is_wall:
             for x in np.unique(np.concatenate(parts[True])[:, 0]):
-                sheet.axes.plot(x, 0, "o", color=STEEL, markersize=5)
+                sheet.mark(x, 0, pen(STEEL))
     state = "under the greatest load" if scene.summary.fire_resistance_s is None else "at failure"
     return sheet.finish(f"Stress {state}, at {duration(section.time)} [MPa]", layers)
 
@@ -91,15 +91,13 @@ def _across_wall(fibres: np.ndarray) -> tuple[Canvas, list[str]]:
     sheet = Canvas("x [mm]", "Compression [MPa]", HALF)
     x, stress = fibres[fibres[:, 0].argsort()].T
     sheet.line(x, stress, Key("Concrete", LINES[0]))
-    sheet.axes.update_datalim([(0, 0)])
+    sheet.x.include(0)
     sheet.start_at_zero()
     return sheet, []
 
 
 def _in_plane(scene: Scene, fibres: np.ndarray, time: float) -> tuple[Canvas, list[str]]:
     """Each pixel takes the stress of the nearest fibre."""
-    from scipy.spatial import KDTree
-
     frame = int(np.abs(scene.times - time).argmin())
     if plane := scene.plane:
         sheet = plane_sheet(scene, plane, HALF, 2.2, 0.85)
@@ -110,7 +108,7 @@ def _in_plane(scene: Scene, fibres: np.ndarray, time: float) -> tuple[Canvas, li
         outer = float(scene.points.max())
         sheet = Canvas("x [mm]", "y [mm]", HALF, 2.2, aspect=1, right=0.85)
         extent = (-outer, outer, -outer, outer)
-        sheet.axes.set(xlim=extent[:2], ylim=extent[2:])
+        sheet.x.limits = sheet.y.limits = -outer, outer
         places = _pixels(extent, (_PIXELS, _PIXELS))
         radii = scene.line.start[0] + scene.line.direction[0] * scene.line.depths
         order, radius = radii.argsort(), np.linalg.norm(places, axis=-1)
@@ -119,8 +117,7 @@ def _in_plane(scene: Scene, fibres: np.ndarray, time: float) -> tuple[Canvas, li
         material = np.where(is_inside, scene.line.sampler.of_cells(scene.material)[along], -1)
         is_left = np.isfinite(scene.on_line[frame]["temperature_C"])[along]
     is_shown = (material >= 0) & is_left & scene.is_stressed[material]
-    values = np.full(material.shape, np.nan)
-    values[is_shown] = fibres[KDTree(fibres[:, :2]).query(places[is_shown])[1], 2]
+    values = np.where(is_shown, fibres[nearest(fibres[:, :2], places), 2], np.nan)
     most = max(np.abs(fibres[:, 2]).max(), 0.1)
     painter = Painter(sheet, SIGNED, -most, most, scene, material)
     layers = [painter.picture(values, (material >= 0) & ~is_left)]

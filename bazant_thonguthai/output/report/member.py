@@ -1,18 +1,28 @@
 """The member with its materials, faces and probes."""
 
-from typing import Any
-
 import numpy as np
-from matplotlib.collections import PolyCollection
-from matplotlib.colors import to_rgba_array
-from matplotlib.patches import PathPatch
-from matplotlib.path import Path
+from PIL import Image, ImageDraw
 
-from .drawing import DASHES, HALF, WHOLE, Canvas, Drawing, Key, series_key
-from .palette import CONCRETES, GREY, HEATED, INK, OTHER_MATERIALS, STEEL, UNEXPOSED
+from . import svg
+from .drawing import (
+    DASHES,
+    HALF,
+    INCH,
+    LINE_WIDTH,
+    WHOLE,
+    Canvas,
+    Drawing,
+    Key,
+    pen,
+    series_key,
+    stroke,
+    whole_svg,
+)
+from .palette import CLEAR, CONCRETES, GREY, HEATED, INK, OTHER_MATERIALS, STEEL, UNEXPOSED, rgba
 from .scene import Plane, Scene, normals
 
 _INSULATED_FACE = "#c9cfd4"
+_DOTS_PER_INCH = 240
 _WIDE = 2.2  # a section wider than this times its height gets a row to itself
 
 
@@ -29,7 +39,7 @@ def section(scene: Scene) -> list[Drawing]:
 
 
 def boundary_key(scene: Scene, index: int) -> Key:
-    """Of a [[boundary]], or of the faces that have none if `index` is −1."""
+    """The key of a [[boundary]]. If `index` is −1, it is that of the faces which have none."""
     if index < 0:
         faces = ", ".join(scene.description["insulated"])
         return Key(f"{faces} (insulated and sealed)", GREY, dashes=DASHES[1])
@@ -55,12 +65,12 @@ def material_keys(scene: Scene) -> list[Key]:
 def plane_sheet(scene: Scene, plane: Plane, width: float, height: float, right: float) -> Canvas:
     across, up = (f"{scene.axis_names[axis]} [mm]" for axis in plane.axes)
     sheet = Canvas(across, up, width, height, aspect=plane.aspect, right=right)
-    sheet.axes.set(xlim=plane.extent[:2], ylim=plane.extent[2:])
+    sheet.x.limits, sheet.y.limits = plane.extent[:2], plane.extent[2:]
     return sheet
 
 
 def _faces(scene: Scene) -> list[tuple[Key, np.ndarray]]:
-    """Each condition, with the corners of the sides under it. An axis is no face."""
+    """The key of each boundary condition, and the corners of its sides. An axis is not a face."""
     corners = scene.points[scene.sides]
     is_face = corners[:, :, 0].max(axis=1) > 1e-9 if scene.description["axisymmetric"] else True
     groups = [
@@ -70,36 +80,20 @@ def _faces(scene: Scene) -> list[tuple[Key, np.ndarray]]:
     return [(key, sides) for key, sides in groups if len(sides)]
 
 
-def _paint(sheet: Canvas, scene: Scene, materials: np.ndarray, extent: tuple[float, ...]) -> None:
-    keys = material_keys(scene)
-    colours = to_rgba_array([*(key.colour for key in keys), "none"])
-    left, right, bottom, top = extent
-    sheet.axes.imshow(
-        colours[materials], extent=(left, right, bottom, top), origin="lower", aspect="auto"
-    )
-    sheet.keys += keys
-
-
 def _mark_probes(sheet: Canvas, scene: Scene, places: list[list[float]]) -> None:
-    for index, (probe, place) in enumerate(zip(scene.description["probes"], places, strict=True)):
+    for index, (probe, (x, y)) in enumerate(zip(scene.description["probes"], places, strict=True)):
         colour = series_key("", index).colour
-        sheet.axes.plot(*place, "o", color=colour, markeredgecolor="white", clip_on=False, zorder=5)
-        label = sheet.axes.annotate(
-            str(index + 1), (place[0], place[1]), (5, 5), textcoords="offset points", color=INK
-        )
-        label.set_bbox({"boxstyle": "round,pad=0.1", "color": "white", "alpha": 0.8})
-        sheet.keys.append(Key(f"Probe {index + 1}: {probe['name']}", colour, "dot"))
+        sheet.mark(x, y, Key(f"Probe {index + 1}: {probe['name']}", colour, "dot"))
+        sheet.note(str(index + 1), x, y, (8, 8))
 
 
 def _number_bars(sheet: Canvas, scene: Scene) -> None:
     """Each number lies on the side of its bar that is toward the middle of the section."""
     middle = (scene.points.min(axis=0) + scene.points.max(axis=0)) / 2
     for bar in scene.summary.bars:
-        inward = middle - bar.at_mm
+        inward, (x, y) = middle - bar.at_mm, bar.at_mm
         offset = 11 * inward / max(float(np.linalg.norm(inward)), 1e-9)
-        number, (x, y) = bar.name.removeprefix("bar "), bar.at_mm
-        style: dict[str, Any] = {"ha": "center", "va": "center", "fontsize": 7.5, "color": INK}
-        sheet.axes.annotate(number, (x, y), tuple(offset), textcoords="offset points", **style)
+        sheet.note(bar.name.removeprefix("bar "), x, y, offset, size=7.5)
 
 
 def _layers(scene: Scene) -> Drawing:
@@ -110,26 +104,25 @@ def _layers(scene: Scene) -> Drawing:
     edges = [*ends.min(axis=1)[order[starts]], ends.max()]
     keys = material_keys(scene)
     for material, start, end in zip(scene.material[order[starts]], edges, edges[1:], strict=False):
-        sheet.axes.axvspan(start, end, color=keys[material].colour, linewidth=0)
+        sheet.band(start, end, keys[material].colour)
     sheet.keys += keys
     for key, sides in _faces(scene):
         _outline(sheet, key, np.array([[[x, 0], [x, 1]] for x in sides.ravel()]))
-    for bar in scene.summary.bars:  # layers of mesh
-        sheet.axes.axvline(bar.at_mm[0], color=STEEL, dashes=DASHES[2])
-        sheet.keys.append(Key(bar.name, STEEL, dashes=DASHES[2]))
+    for bar in scene.summary.bars:  # layers of reinforcing mesh
+        sheet.rule(sheet.x, bar.at_mm[0], Key(bar.name, STEEL, dashes=DASHES[2]), LINE_WIDTH)
     depths = [probe["at_mm"][0] for probe in scene.description["probes"]]
     _mark_probes(sheet, scene, [[x, 0.2 + 0.2 * (i % 4)] for i, x in enumerate(depths)])
-    sheet.axes.set(xlim=(edges[0], edges[-1]), ylim=(0, 1), yticks=[])
-    sheet.axes.grid(False)
-    sheet.axes.spines["left"].set_visible(False)
+    sheet.x.limits, sheet.y.limits = (edges[0], edges[-1]), (0, 1)
+    sheet.y.intervals, sheet.has_grid = 0, False
     return sheet.finish("Materials and faces")
 
 
 def _materials(scene: Scene, plane: Plane) -> Drawing:
     sheet = plane_sheet(scene, plane, WHOLE if is_wide(scene) else HALF, 2.4, 0.4)
-    _paint(sheet, scene, plane.sampler.of_cells(scene.material).T, plane.extent)
-    sheet.axes.spines[["left", "bottom"]].set_position(("outward", 6))
-    sheet.axes.tick_params(length=2, pad=1)
+    sheet.gap = 6
+    sheet.keys += material_keys(scene)
+    material = plane.sampler.of_cells(scene.material)
+    sheet.picture(svg.indexed_png(material + 1, rgba(CLEAR, *(key.colour for key in sheet.keys))))
     if scene.dimension == 2:
         for key, sides in _faces(scene):
             _outline(sheet, key, sides)
@@ -138,21 +131,15 @@ def _materials(scene: Scene, plane: Plane) -> Drawing:
     if scene.dimension == 2:
         _number_bars(sheet, scene)
     line = scene.line
-    ends = (line.start + np.outer(line.depths[[0, -1]], line.direction))[:, plane.axes]
-    sheet.line(ends[:, 0], ends[:, 1], Key("Line of the profiles, from ×", INK, dashes=DASHES[2]))
-    sheet.axes.plot(*ends[0], "x", color=INK, clip_on=False, zorder=4)  # all there is, end-on
-    if plane.cut is None:
-        return sheet.finish("Materials and faces")
-    return sheet.finish("Materials in the cut")
+    x, y = (line.start + np.outer(line.depths[[0, -1]], line.direction))[:, plane.axes].T
+    sheet.line(x, y, Key("Line of the profiles, from ×", INK, dashes=DASHES[2]))
+    sheet.mark(x[0], y[0], pen(INK), "cross")  # a line that is seen end-on shows only this
+    return sheet.finish("Materials in the cut" if plane.cut else "Materials and faces")
 
 
 def _outline(sheet: Canvas, key: Key, segments: np.ndarray) -> None:
-    """One path, since there may be thousands of segments; they are too short to be dashed."""
-    path = Path(segments.reshape(-1, 2), [Path.MOVETO, Path.LINETO] * len(segments))
-    width, layer = (1.5, 2.6) if key.dashes else (4, 3)
-    patch = PathPatch(path, fill=False, color=key.colour, linewidth=width, capstyle="round")
-    patch.set(clip_on=False, zorder=layer)
-    sheet.axes.add_artist(patch)
+    """The segments are too short to be dashed, so an insulated face is drawn thinner."""
+    sheet.outline(segments, key.colour, 1.5 if key.dashes else 4)
     sheet.keys.append(Key(key.label, key.colour))
 
 
@@ -162,29 +149,29 @@ def _surface(scene: Scene, sign: int) -> Drawing:
     toward /= np.linalg.norm(toward)
     across = np.cross([0, 1, 0], toward)
     across /= np.linalg.norm(across)
-    view = np.column_stack([across, np.cross(toward, across), toward])
+    view = np.column_stack([across, np.cross(across, toward), toward])  # right, down, nearer
 
     faces = _faces(scene)
     keys = [Key(k.label, _INSULATED_FACE if k.dashes else k.colour, "area") for k, _ in faces]
     sides = np.concatenate([each for _, each in faces]) @ view
-    colours = np.repeat(to_rgba_array([k.colour for k in keys]), [len(s) for _, s in faces], axis=0)
+    colours = np.repeat(rgba(*(k.colour for k in keys)), [len(s) for _, s in faces], axis=0)
     facing = normals(sides)
     facing *= (np.sign(facing[:, 2]) / np.linalg.norm(facing, axis=1))[:, None]
-    colours[:, :3] *= np.clip(0.7 + 0.35 * facing @ [-0.35, 0.55, 0.75], 0.55, 1)[:, None]
-    order = sides[:, :, 2].mean(axis=1).argsort()
+    light = np.clip(0.7 + 0.35 * facing @ [-0.35, -0.55, 0.75], 0.55, 1)
+    colours[:, :3] = colours[:, :3] * light[:, None]
 
-    sheet = Canvas("", "", HALF, 2.2)
-    axes = sheet.axes
-    axes.set_position((0.2, 0.03, 0.77, 0.94))
-    polygons = PolyCollection(sides[order, :, :2], color=colours[order], lw=0.3, rasterized=True)
-    axes.add_collection(polygons)
-    axes.margins(0.02)
-    axes.set_aspect("equal")
-    axes.set_axis_off()
-    triad = sheet.figure.add_axes((0, 0, 0.2, 0.33), xlim=(-1.5, 1.5), ylim=(-1.5, 1.5))
-    triad.set_axis_off()
-    for name, (x, y, _) in zip("xyz", view, strict=True):
-        triad.plot([0, x], [0, y], color=GREY, linewidth=1)
-        triad.text(1.3 * x, 1.3 * y, name, ha="center", va="center", color=INK)
-    sheet.keys += keys
-    return sheet.finish("Faces, from above" if sign > 0 else "Faces, from below and opposite")
+    size = np.array([3.4, 2.6])  # inches
+    corners = sides[..., :2] - (sides.min(axis=(0, 1)) + sides.max(axis=(0, 1)))[:2] / 2
+    corners = _DOTS_PER_INCH * (size / 2 + corners * (size / np.ptp(corners, axis=(0, 1))).min())
+    image = Image.new("RGBA", tuple((_DOTS_PER_INCH * size + 1).astype(int)))
+    draw = ImageDraw.Draw(image)
+    for side in sides[:, :, 2].mean(axis=1).argsort():
+        draw.polygon(corners[side].ravel().tolist(), tuple(colours[side].tolist()))
+
+    parts = [svg.picture(svg.png(image), 0.95 * INCH, 0.1 * INCH, *INCH * size)]
+    origin = INCH * np.array([0.45, 2.35])
+    for name, arm in zip("xyz", 0.3 * INCH * view[:, :2], strict=True):
+        parts.append(stroke(svg.polyline(*np.array([origin, origin + arm]).T), pen(GREY), 1))
+        parts.append(svg.text(name, *origin + 1.3 * arm))
+    title = "Faces, from above" if sign > 0 else "Faces, from below and opposite"
+    return Drawing(title, whole_svg("".join(parts), HALF, 2.8), "half", keys)

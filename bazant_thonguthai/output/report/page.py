@@ -1,4 +1,4 @@
-"""Filling the template."""
+"""The text of `report.html`: its template, filled with a run's verdict, tables and charts."""
 
 from ...text.wording import duration
 from ..overview import on_accuracy
@@ -16,7 +16,7 @@ from .templating import render, title_block
 
 def page(results: Results) -> str:
     scene = Scene(results)
-    with drawing.style(scene.summary.units):
+    with drawing.in_system(scene.summary.units):
         drawings = {
             "section": section(scene),
             "fire": charts.fire(scene),

@@ -1,17 +1,17 @@
 """The fields on the slider, and the zones.
 
-Matplotlib draws each panel's axes once. What changes with time is a small picture behind them.
+Each panel's axes are drawn once. What changes with time is a small picture behind them.
 """
 
 import numpy as np
-from matplotlib.colors import to_rgba_array
 
 from ...text.wording import duration
-from .charts import mark_lining, reach
-from .drawing import HALF, THIRD, WHOLE, Canvas, Drawing, Key, data_address, time_axis, width_among
+from . import svg
+from .charts import mark_lining
+from .drawing import HALF, THIRD, WHOLE, Canvas, Drawing, Key, pen, stroke, time_axis, width_among
 from .member import is_wide, material_keys, plane_sheet
-from .painter import Painter, indexed_png
-from .palette import GREY, LINES, SIGNED, STEEL, ZONE_COLOURS, ZONE_NAMES
+from .painter import Painter
+from .palette import CLEAR, GREY, LINES, SIGNED, STEEL, ZONE_COLOURS, ZONE_NAMES, rgba
 from .scene import DrawnField, Plane, Scene
 
 
@@ -28,7 +28,7 @@ def panels(scene: Scene) -> list[Drawing]:
 
 
 def zones(scene: Scene) -> list[Drawing]:
-    """Soon after the onset, half way from there and at the end; in 1-D, over depth and time."""
+    """The zones at the onset, half way from there, and at the end; in 1-D, over depth and time."""
     if scene.summary.spalling_onset_s is None or scene.description["spalling"] == "recede":
         return []
     if scene.plane is None:
@@ -85,7 +85,7 @@ def _zone_keys(scene: Scene) -> list[Key]:
 def _zone_picture(scene: Scene, plane: Plane, zones: np.ndarray) -> str:
     is_steel = scene.is_anchored[scene.material[plane.sampler.cell]]
     indices = np.where(zones < 0, 4, np.where(is_steel, 3, zones))
-    return indexed_png(indices, to_rgba_array([*ZONE_COLOURS, STEEL, "none"]))
+    return svg.indexed_png(indices, rgba(*ZONE_COLOURS, STEEL, CLEAR))
 
 
 def _zone_history(scene: Scene) -> Drawing:
@@ -97,53 +97,36 @@ def _zone_history(scene: Scene) -> Drawing:
     depths = np.linspace(deepest, 0, 200)
     frames = np.abs(times[:, None] - scene.times).argmin(axis=1)
     places = np.abs(depths[:, None] - scene.line.depths).argmin(axis=1)
-    sheet.axes.set(xlim=(0, (times[-1] or 1) / unit), ylim=(deepest, 0))
-    sheet.axes.grid(False)
+    sheet.x.limits, sheet.y.limits = (0, (times[-1] or 1) / unit), (deepest, 0)
+    sheet.has_grid = False
     sheet.keys += _zone_keys(scene)
-    picture = indexed_png(zones[np.ix_(frames, places)].clip(0), to_rgba_array(ZONE_COLOURS))
+    picture = svg.indexed_png(zones[np.ix_(frames, places)].clip(0), rgba(*ZONE_COLOURS))
     return sheet.finish("Zones over depth and time", [picture])
 
 
 def _curves(scene: Scene, name: str) -> Drawing:
-    """A wall's field is a curve; the depth that has spalled is shaded."""
+    """A wall's field as a curve for each time. The depth that has spalled is shaded."""
     sheet = Canvas("Depth [mm]", "", width_among(len(scene.fields)), 1.9)
     low, high = _range([frame[name] for frame in scene.on_line])
-    low, high, deepest = low - 0.02 * (high - low), high + 0.05 * (high - low), reach(scene)
-    sheet.axes.set(xlim=(0, deepest), ylim=(low, high))
-    sheet.axes.grid(color="black", alpha=0.1)
+    sheet.x.limits = 0, scene.reach
+    sheet.y.limits = low - 0.02 * (high - low), high + 0.05 * (high - low)
     mark_lining(sheet, scene)
-    width, height = 1000 * sheet.figure.get_size_inches() * sheet.box[2:]  # in 0.001 inch
-    x = scene.line.depths * width / deepest
     shades = {}
     if scene.summary.spalling_onset_s is not None:  # by zone; translucent, to show the grid
         shades = {i: Key(ZONE_NAMES[i], f"{ZONE_COLOURS[i]}73", "area") for i in (1, 2)}
         if scene.removes:
             shades = {1: Key("Fallen away", f"{GREY}50", "area")}
-    layers = []
+    depths, layers = scene.line.depths, []
+    x = sheet.across(depths)
     for frame in scene.on_line:
-        y = (high - frame[name]) * height / (high - low)
         shapes = [
-            f'<path d="M{x[run[0]]:.0f} 0H{x[min(run[-1] + 1, len(x) - 1)]:.0f}V{height:.0f}'
-            f'H{x[run[0]]:.0f}" fill="{key.colour}"/>'
+            sheet.shading(depths[run[0]], depths[min(run[-1] + 1, len(depths) - 1)], key.colour)
             for zone, key in shades.items()
-            for run in _runs(np.minimum(frame["zone"], len(shades)) == zone)
+            for run in svg.unbroken(np.minimum(frame["zone"], len(shades)) == zone)
         ]
-        for run in _runs(np.isfinite(y)):
-            corners = " ".join(map(str, np.c_[x[run], y[run]].round().astype(int).ravel().tolist()))
-            shapes.append(
-                f'<polyline points="{corners}" fill="none" stroke="{LINES[0]}" stroke-width="26" '
-                'stroke-linejoin="round"/>'
-            )
-        picture = (
-            f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width:.0f} {height:.0f}" '
-            f'preserveAspectRatio="none">{"".join(shapes)}</svg>'
+        shapes.append(stroke(svg.polyline(x, sheet.down(frame[name])), pen(LINES[0]), 1.9))
+        layers.append(
+            svg.document("".join(shapes), sheet.width, sheet.height, preserveAspectRatio="none")
         )
-        layers.append(data_address("svg+xml", picture.encode()))
     sheet.keys += shades.values()
     return sheet.finish(scene.fields[name].axis_label, layers)
-
-
-def _runs(is_member: np.ndarray) -> list[np.ndarray]:
-    """The indices of each unbroken stretch."""
-    indices = np.flatnonzero(is_member)
-    return [run for run in np.split(indices, np.flatnonzero(np.diff(indices) > 1) + 1) if run.size]

@@ -4,11 +4,12 @@ What is drawn from them costs the same however fine the mesh is, and needs no Op
 """
 
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import pairwise, product
 
 import numpy as np
 
 _SLACK = 1e-6  # a place this little outside a cell is in it
+_TILE = 16  # places along a square that is searched at once
 _BATCH = 4_000  # cells at a time, to bound the memory
 _HEXAHEDRON_FACES = (
     (0, 1, 2, 3),
@@ -24,8 +25,6 @@ class Sampler:
     """`ticks` holds the rising coordinates of the grid along each axis of `points`."""
 
     def __init__(self, points: np.ndarray, cells: np.ndarray, ticks: Sequence[np.ndarray]) -> None:
-        from scipy.sparse import csr_array
-
         self.shape = tuple(map(len, ticks))
         size, corners = int(np.prod(self.shape)), cells.shape[1]
         owner, weights = np.full(size, -1), np.zeros((size, corners))
@@ -39,18 +38,34 @@ class Sampler:
                 place, cell, shares = _locate(simplex @ points[cells[batch]], ticks)
                 owner[place], weights[place] = batch[cell], shares @ simplex
         self.cell = owner.reshape(self.shape).squeeze()  # −1 outside the body
-        starts = corners * np.arange(size + 1)
-        entries = weights.ravel(), cells[owner].ravel(), starts
-        self._matrix = csr_array(entries, shape=(size, len(points)))
+        weights[owner < 0] = np.nan
+        self._nodes = np.ascontiguousarray(cells[owner].T, dtype=np.intp)
+        self._weights = np.ascontiguousarray(weights.T, dtype=np.float32)
 
     def of_nodes(self, values: np.ndarray) -> np.ndarray:
-        """NaN outside the body."""
-        sampled = (self._matrix @ values).reshape(self.cell.shape)
-        return np.where(self.cell >= 0, sampled, np.nan).astype(np.float32)
+        """Nodal values, interpolated to the grid. They are NaN outside the body."""
+        at_corners = values.astype(np.float32).take(self._nodes, mode="wrap")
+        return np.einsum("cp,cp->p", at_corners, self._weights).reshape(self.cell.shape)
 
     def of_cells(self, values: np.ndarray) -> np.ndarray:
-        """Whole numbers; −1 outside the body."""
+        """The cells' integer values on the grid. They are −1 outside the body."""
         return np.where(self.cell >= 0, values[self.cell], -1).astype(np.int16)
+
+
+def nearest(points: np.ndarray, grid: np.ndarray) -> np.ndarray:
+    """The index of the nearest of `points` to each place of a plane grid.
+
+    This takes a fraction of the time that SciPy's KDTree needs to load.
+    """
+    targets, places = points @ (1, 1j), grid @ (1, 1j)
+    found = np.empty(places.shape, dtype=int)
+    for row, column in product(*(range(0, count, _TILE) for count in places.shape)):
+        tile = np.s_[row : row + _TILE, column : column + _TILE]
+        first, last = places[tile][0, 0], places[tile][-1, -1]
+        from_centre = np.abs(targets - (first + last) / 2)
+        near = np.flatnonzero(from_centre <= from_centre.min() + abs(last - first))
+        found[tile] = near[np.abs(places[tile][..., None] - targets[near]).argmin(axis=-1)]
+    return found
 
 
 def _simplices(dimension: int, corners: int) -> np.ndarray:

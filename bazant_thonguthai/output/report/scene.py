@@ -4,6 +4,7 @@ Lengths are in millimetres here, as on the page.
 """
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from math import ceil
 
 import numpy as np
@@ -121,6 +122,15 @@ class Scene:
     @property
     def axis_names(self) -> str:
         return "rz" if self.description["axisymmetric"] else "xyz"
+
+    @cached_property
+    def reach(self) -> float:
+        """How deep to draw: the whole line, unless the heat stays within a third of it."""
+        depths, first = self.line.depths, self.on_line[0]["temperature_C"]
+        changes = np.abs([frame["temperature_C"] - first for frame in self.on_line])
+        is_reached = (~(changes <= 1)).any(axis=0) & np.isfinite(first)  # lost concrete counts
+        deepest = depths[is_reached].max(initial=0)
+        return float(1.5 * deepest if 0 < deepest < depths[-1] / 3 else depths[-1])
 
     def _frames(self, times: np.ndarray) -> list[int]:
         """Evenly spaced frames, with the last and the one of highest pressure."""

@@ -1,15 +1,31 @@
 """Filling the templates of a run's, a design's and a batch's report."""
 
+import zlib
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 import jinja2
 
+from ...runtime.environment import cache_folder
 from ...text.us_units import UnitSystem, in_units
 from ...text.wording import duration
 from ..overview import bar_fate
 from ..verdict.wording import limit_in_words
 from . import figures
+
+
+class _CompiledTemplates(jinja2.FileSystemBytecodeCache):
+    """Jinja notices a change in a template, but not in its options or its own version."""
+
+    def __init__(self) -> None:
+        edition = zlib.crc32(Path(__file__).read_bytes() + jinja2.__version__.encode())
+        super().__init__(str(cache_folder()), f"template-{edition:x}-%s")
+
+    def dump_bytecode(self, bucket: jinja2.bccache.Bucket) -> None:
+        with suppress(OSError):  # a full cache folder must not cost the user the report
+            super().dump_bytecode(bucket)
 
 
 def render(
@@ -21,7 +37,8 @@ def render(
     """
     kept = list(names)
 
-    def finalize(value: object) -> object:
+    @jinja2.pass_context  # or Jinja would apply it to constants when it compiles a template
+    def finalize(_: object, value: object) -> object:
         if type(value) is not str or value.startswith("data:"):  # markup, or a picture
             return value
         return in_units(value, units, kept)
@@ -34,6 +51,7 @@ def render(
         trim_blocks=True,
         lstrip_blocks=True,
         finalize=finalize,
+        bytecode_cache=_CompiledTemplates(),
     )
     templates.filters |= {
         "duration": duration,

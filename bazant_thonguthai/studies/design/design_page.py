@@ -1,6 +1,6 @@
 """The report of a design: one page, which needs no other file."""
 
-from ...output.report import drawing
+from ...output.report.svg import data_address
 from ...output.report.templating import render, title_block
 from ..plots import png
 from .proposal import Design
@@ -8,8 +8,10 @@ from .proposal import Design
 
 def design_page(design: Design, run_report: str) -> str:
     """`run_report` is the address of the confirming run's own report."""
-    with drawing.style():
-        picture = drawing.data_address("png", png(design.plot()))
+    import matplotlib.style
+
+    with matplotlib.style.context("default"):  # whatever the user's own settings are
+        picture = data_address("png", png(design.plot()))
     return render(
         "design.html",
         __package__,
