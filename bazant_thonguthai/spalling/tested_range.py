@@ -7,6 +7,12 @@ from .specimen import Specimen
 
 type Span = tuple[float, float]
 
+LEAST_TESTED_DOSE = 0.2
+"""The lowest fibre dose above zero in the tests of either calibration, in kg/m³ of 18 µm fibres.
+
+Two slabs in verification/spalling_tests.csv had this dose, and both spalled.
+"""
+
 _SLACK = 1.001  # for rounding
 _SLOW_FIRE = ZERO_CELSIUS + 450  # early heat that is far gentler than the standard fire's
 
@@ -17,7 +23,8 @@ class TestedRange:
     moisture_percent: Span
     water_binder: Span
     thickness_mm: Span  # of the slabs
-    dose: float  # the most, in kg/m³ of 18 µm fibres
+    dose: float  # the highest, in kg/m³ of 18 µm fibres
+    least_dose: float = LEAST_TESTED_DOSE  # the lowest above zero, in the same unit
     diameter: float  # m, of the thickest fibres
     load_ratio: float
     has_slow_heating: bool
@@ -34,7 +41,11 @@ class TestedRange:
         for name, value, (low, high), unit in spans:
             if not low / _SLACK <= value <= high * _SLACK:
                 ways.append(f"{name} outside {low:g} to {high:g}{unit}")
+        # Thin fibres count as a larger dose, but only by a fitted law, so the lower value is used.
+        is_too_light = 0 < min(dose, mix.dose) < self.least_dose / _SLACK
         others = {
+            # The verdict recognises this flag by its first two words.
+            f"fewer fibres than {self.least_dose:g} kg/m³ of 18 µm": is_too_light,
             f"more fibres than {self.dose:g} kg/m³ of 18 µm": dose > self.dose * _SLACK,
             f"fibres thicker than {1e6 * self.diameter:g} µm": mix.dose
             and mix.diameter > self.diameter * _SLACK,

@@ -9,6 +9,11 @@ POSSIBLE = 0.2
 _ODDS = ((0.9, "very likely"), (0.5, "likely"), (POSSIBLE, "possible"), (0.0, "unlikely"))
 _MOST_FIBRES = 4.0  # kg/m³; no tested specimen with as many spalled, and more are hard to mix
 _LIGHT_DOSE = "Wet, loaded slabs with under 2 kg/m³ of fibres flaked more often than predicted."
+_TOO_FEW_FIBRES = "fewer fibres"  # how that entry of `outside_tests` begins
+_UNTESTED_DOSE = (
+    "No test in the calibration supports the figures on spalling: the fibre dose is below the "
+    "lowest that was tested, and the model may greatly overrate its benefit."
+)
 _VENTS = (
     "Steam can burst a tube that has no vent holes. EN 1994-1-2 asks for holes of at least 20 mm "
     "at the top and the bottom of each storey (not checked against the source)."
@@ -138,6 +143,8 @@ def _by_tests(found: Entries, probability: float, lost: str) -> list[str]:
             f"{listed(found.own_laws)}, and they were fitted with the preset's."
         )
         said.insert(0, caution)
+    if has_untested_dose(found):
+        said.insert(0, _UNTESTED_DOSE)
     if before := found.before_tests:
         tests = "tests" if before.tests[1:] else "test"
         said.append(f"Before your own {tests} it was {chance(before.spalling_probability)}.")
@@ -184,7 +191,8 @@ def _advice(found: Entries, probability: float) -> list[str]:
 
 def may_spall(found: Entries) -> bool:
     """Whether what is said about spalling should stand out as a warning."""
-    return found.spalling_onset_s is not None or (found.spalling_probability or 0) >= POSSIBLE
+    is_possible = (found.spalling_probability or 0) >= POSSIBLE
+    return found.spalling_onset_s is not None or is_possible or has_untested_dose(found)
 
 
 def left_out(found: Entries) -> str:
@@ -222,6 +230,11 @@ def left_out(found: Entries) -> str:
         "The criterion compares pore pressure with tensile strength. It leaves out thermal stress "
         "and load, which cause much real spalling, so it cannot show that a member is safe."
     )
+
+
+def has_untested_dose(found: Entries) -> bool:
+    """Whether the mix has fibres, but fewer than any specimen of the calibration that had some."""
+    return any(way.startswith(_TOO_FEW_FIBRES) for way in found.outside_tests)
 
 
 def rests_on_light_dose(found: Entries) -> bool:

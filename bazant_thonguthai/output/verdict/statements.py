@@ -9,7 +9,7 @@ from ...text.wording import duration
 from ..entries import Entries
 from .assessment import Assessment, assess, insulation_lost, is_by
 from .resistance import on_eurocode, on_insulation, on_resistance
-from .spalling import may_spall, on_spalling
+from .spalling import has_untested_dose, may_spall, on_spalling
 from .wording import chance
 
 
@@ -35,9 +35,10 @@ def statements(found: Entries) -> list[Statement]:
     topic = "Pressure" if found.is_dry_out else "Spalling"
     lost, code = insulation_lost(found), found.eurocode
     span = required_time(found.rating) if found.rating else math.inf
+    is_plain_pass = assessment.outcome == "met" and not has_untested_dose(found)
 
     parts = [
-        ("Verdict", opening(assessment, found), assessment.outcome != "met"),
+        ("Verdict", opening(assessment, found), not is_plain_pass),
         ("Run", [ending], True),
         (topic, on_spalling(found, elapsed), may_spall(found)),
         ("Resistance", on_resistance(found), is_by(found.fire_resistance_s, span)),
@@ -71,6 +72,10 @@ def opening(assessment: Assessment, found: Entries) -> list[str]:
     if (governing := assessment.governing) is None:
         return []
     word, finding = governing.outcome.capitalize(), governing.finding
+    doubts = []
+    if governing.outcome == "met" and has_untested_dose(found):
+        word = "Met, but not supported by tests"
+        doubts = ["This result relies on a fibre dose below the lowest that was tested."]
     reason = (
         finding if governing.outcome == "undecided" else f"{governing.subject} governs. {finding}"
     )
@@ -82,10 +87,12 @@ def opening(assessment: Assessment, found: Entries) -> list[str]:
         }[assessment.rating_met]
         if governing.is_limit and governing.outcome != "met":
             claim = f"a limit is exceeded, {'although' if assessment.rating_met else 'and'} {claim}"
-        return [f"{word}: {claim}.", reason, *_caveat(assessment, found, required_time(rating))]
+        caveat = _caveat(assessment, found, required_time(rating))
+        return [f"{word}: {claim}.", reason, *caveat, *doubts]
     if governing.outcome == "met":
         caveat = _caveat(assessment, found, found.time_s)
-        return [f"Met: every limit holds for {duration(found.time_s)}.", reason, *caveat]
+        claim = f"every limit holds for {duration(found.time_s)}"
+        return [f"{word}: {claim}.", reason, *caveat, *doubts]
     if governing.is_limit and governing.outcome == "not met":
         exceeded = [each.of for each in found.limits if not each.met]
         limits, verb = ("limits", "are") if exceeded[1:] else ("limit", "is")

@@ -2,6 +2,7 @@
 
 from ...case import Case
 from ...output.entries import Entries
+from ...output.verdict.spalling import has_untested_dose
 from ...physics.water import CRITICAL_PRESSURE
 from ...text.wording import duration
 from .member import LoadMonitor
@@ -48,6 +49,11 @@ def result_warnings(found: Entries, mode: str, dimension: int) -> list[str]:
         said.append(
             "How much a section or a solid loses depends on its cells, and finer ones tend to lose "
             "more. Check it with `converge`."
+        )
+    if has_untested_dose(found):
+        said.append(
+            "The fibre dose is below the lowest that was tested, so the model may greatly overrate "
+            "its benefit. Run the case without fibres, or test the mix in a furnace."
         )
     most = _OVERFILLED_IN_A_DRY_OUT if found.is_dry_out else _OVERFILLED
     said += [

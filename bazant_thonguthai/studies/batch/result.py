@@ -10,6 +10,7 @@ from ...output.entries import EurocodeResult
 from ...output.summary import Summary
 from ...output.verdict.assessment import assess, insulation_lost, is_met
 from ...output.verdict.resistance import fire_class
+from ...output.verdict.spalling import has_untested_dose
 from ...output.verdict.wording import chance, percent
 from ...text.wording import duration, listed
 from ..plots import new_figure
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _NOT_RUN, _NOTHING_REQUIRED = "not run", "nothing required"
+_UNSUPPORTED = "met but not supported by tests"
 _COLOURS = {"met": "#0072b2", "not met": "#d55e00"}
 
 
@@ -37,6 +39,13 @@ class MemberResult:
         if self.summary is None:
             return _NOT_RUN
         return assess(self.summary).outcome or _NOTHING_REQUIRED
+
+    @property
+    def label(self) -> str:
+        """The outcome as people read it, which sets apart a pass on an untested fibre dose."""
+        if self.summary and self.outcome == "met" and has_untested_dose(self.summary):
+            return _UNSUPPORTED
+        return self.outcome
 
     @property
     def utilisation(self) -> float | None:
@@ -69,7 +78,7 @@ class MemberResult:
 
     def cells(self) -> dict[str, str]:
         """Its row in the table that people read."""
-        cells = {"Member": self.name, "Required": "", "Verdict": self.outcome}
+        cells = {"Member": self.name, "Required": "", "Verdict": self.label}
         if found := self.summary:
             cells["Required"] = found.rating or "limits" * bool(found.limits)
             if (used := self.utilisation) is not None:
@@ -106,7 +115,7 @@ class Batch(StudyResult):
         members = self._members[::-1]
         figure = new_figure(6.4, 1.2 + 0.28 * min(len(members), 100))
         axes, places = figure.subplots(), range(len(members))
-        colours = [_COLOURS.get(each.outcome, "#7d8790") for each in members]
+        colours = [_COLOURS.get(each.label, "#7d8790") for each in members]
         axes.barh(places, [each.utilisation or 0 for each in members], color=colours)
         axes.set_yticks(places, [each.name for each in members], parse_math=False)
         axes.axvline(1, color="black", linewidth=0.8)
@@ -117,8 +126,8 @@ class Batch(StudyResult):
         return self.runs
 
     def _headline(self) -> str:
-        counts = Counter(member.outcome for member in self._members)
-        order = ("met", "not met", "undecided", _NOTHING_REQUIRED, _NOT_RUN)
+        counts = Counter(member.label for member in self._members)
+        order = ("met", _UNSUPPORTED, "not met", "undecided", _NOTHING_REQUIRED, _NOT_RUN)
         said = [f"{counts[each]} {each}" for each in order if counts[each]]
         count = len(self._members)
         return f"{count} member{'s' * (count > 1)}: {listed(said)}."

@@ -27,6 +27,7 @@ class Proposal:
     remarks: list[str]
     entries: dict[str, Any]  # of design.json
     warnings: list[str] = field(default_factory=list)
+    has_untested_dose: bool = False  # whether it passes with fewer fibres than any test had
     steps: list[list[str]] = field(default_factory=list)  # of a schedule, for its operator
     program: list[Record] = field(default_factory=list)  # the same in numbers, if it was found
     own_steps: list[list[str]] = field(default_factory=list)

@@ -13,9 +13,10 @@ from ...errors import InputError
 from ...output.folder import REPORT, Folder
 from ...output.results import Results
 from ...output.verdict.assessment import assess
-from ...output.verdict.spalling import POSSIBLE, rests_on_light_dose
+from ...output.verdict.spalling import POSSIBLE, has_untested_dose, rests_on_light_dose
 from ...output.verdict.wording import chance
 from ...simulation.run import run
+from ...spalling.tested_range import LEAST_TESTED_DOSE
 from ...text.wording import shown
 from ..inputs import Assignments, assignments
 from ..result import Progress, Record, silence
@@ -135,6 +136,13 @@ def _confirmed(proposal: Proposal, verdicts: list[Record], results: Results) -> 
             remarks=['Design again with numerics.accuracy = "fine", or with a tighter limit.'],
             entries=proposal.entries | unconfirmed,
         )
+    if proposal.found and _relies_on_untested_dose(proposal, results):
+        proposal = dataclasses.replace(
+            proposal,
+            has_untested_dose=True,
+            headline=f"Not supported by tests: in the model, {proposal.headline[0].lower()}"
+            f"{proposal.headline[1:]} The fibre dose is below the lowest that was tested.",
+        )
     return {
         "found": proposal.found,
         **{name: proposal.entries.get(name) for name in ("value", "duration_s", "governing")},
@@ -155,13 +163,23 @@ def _confirmed(proposal: Proposal, verdicts: list[Record], results: Results) -> 
     }
 
 
+def _is_dose_sought(proposal: Proposal) -> bool:
+    return proposal.found and any(key.endswith("fibres.dose") for key in proposal.changes)
+
+
+def _relies_on_untested_dose(proposal: Proposal, results: Results) -> bool:
+    """A run that gives no probability does not flag its dose, so the answer is checked too."""
+    is_too_light = _is_dose_sought(proposal) and 0 < proposal.entries["value"] < LEAST_TESTED_DOSE
+    return is_too_light or has_untested_dose(results.summary)
+
+
 def _light_dose(proposal: Proposal, results: Results) -> list[str]:
     """A search for the least dose ends just where the probability is least to be trusted."""
-    is_sought = proposal.found and any(key.endswith("fibres.dose") for key in proposal.changes)
+    is_light = proposal.has_untested_dose or rests_on_light_dose(results.summary)
     return [
         "Do not specify this dose without a furnace test. With under 2 kg/m³ of fibres, many "
         "tested specimens spalled although their predicted probability was low."
-    ] * (is_sought and rests_on_light_dose(results.summary))
+    ] * (_is_dose_sought(proposal) and is_light)
 
 
 def _beyond_limits(results: Results) -> list[str]:
