@@ -1,1 +1,1 @@
-"""Measured files in, columns with units out."""
+"""Read measured logs and spreadsheets into columns with units."""

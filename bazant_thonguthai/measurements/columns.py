@@ -1,4 +1,4 @@
-"""The columns of a sheet: their names and their units."""
+"""Find the name and the unit of each column of a sheet, and look columns up by name."""
 
 import re
 from dataclasses import dataclass
@@ -19,11 +19,11 @@ _CODE_PAGES = ("utf-8", "cp1250", "cp1251", "cp1253", "cp1254", "cp850", "cp932"
 @dataclass(frozen=True)
 class Column:
     index: int
-    name: str  # as the file has it
+    name: str  # as written in the file
     bare: str  # without the unit
-    aliases: tuple[str, ...]  # both, and the same from the other header rows
-    unit: str | None  # plainly stated
-    hint: str | None  # the end of the name, if that may be a unit or a subscript
+    aliases: tuple[str, ...]  # its names in all header rows, with and without the unit
+    unit: str | None  # only if the file states it explicitly
+    hint: str | None  # a suffix of the name that may be either a unit or a subscript
 
 
 def _is_units_row(cells: list[str]) -> bool:
@@ -34,7 +34,8 @@ def _is_units_row(cells: list[str]) -> bool:
         return True
     if is_clock or known_unit(filled[0]):
         return len(known) + is_clock >= 2
-    # Under a counter, a label or a date there is no unit. Names do not repeat, nor read "degC".
+    # Counters, labels and dates have no unit, so a row of units may be only partly filled.
+    # A row of names would not repeat an entry, or contain "degC".
     degrees = [cell for cell in known if re.match(r"\W?(°|deg)", cell)]
     return len(known) >= max(2, 0.3 * len(filled)) and (
         bool(degrees) or len(set(known)) < len(known)
@@ -42,6 +43,7 @@ def _is_units_row(cells: list[str]) -> bool:
 
 
 def columns_of(sheet: Sheet) -> list[Column]:
+    """The sheet's columns, with the names and units that its header rows give."""
     width = sheet.width
     if width > MAX_COLUMNS:
         raise InputError(f"{sheet.path} has over {MAX_COLUMNS:,} columns. Keep those you need.")
@@ -53,8 +55,8 @@ def columns_of(sheet: Sheet) -> list[Column]:
             rows[rows.index(row)] = [cell for name in row[::2] for cell in ("time", name)]
     units = next((row for row in reversed(rows) if _is_units_row(row)), [])
     if len(rows) == 1 and not all(known_unit(x) or ":" in x for x in units if x.strip("-")):
-        units = []  # they are the names, as in "min, Furnace, min, Slab"
-    # Titles and notes are narrower than the table, or hold numbers.
+        units = []  # the row holds names, as in "min, Furnace, min, Slab"
+    # Drop titles and notes, which have fewer cells than the table.
     rows = [row for row in rows if row is not units and len(row) > 1]
     widest = min(max(map(len, rows), default=0), width)
     rows = [row for row in rows if len(row) >= widest]
@@ -63,7 +65,7 @@ def columns_of(sheet: Sheet) -> list[Column]:
     if rows and sheet.delimiter == " " and len(rows[0]) != len(sheet.data[0][1]):
         raise InputError(
             f"{sheet.path}, line {sheet.header[-1][0]}: the names do not match the columns one for "
-            "one. Put names that hold spaces in quotes, or separate the columns with commas."
+            "one. Put quotes around names with spaces, or separate the columns with commas."
         )
     columns, names = [], {label for row in rows for label in row}
     for index in range(width):
@@ -87,7 +89,8 @@ def _folded(name: str) -> str:
 
 
 def matching(columns: list[Column], wanted: str | int) -> list[Column]:
-    # The name as it would have been decoded from a file in each code page.
+    """The columns that `wanted` refers to: by exact name, by a looser match, or by number."""
+    # A file in another code page has garbled names, so garble the wanted name in the same ways.
     encoded = (str(wanted).encode(page, "replace") for page in _CODE_PAGES)
     spellings = {_folded(normalized(decode(data))) for data in encoded if isinstance(wanted, str)}
     return (
@@ -105,11 +108,11 @@ def choose(
     likely: list[Column] | None = None,
     key: str = "column",
 ) -> Column:
-    """Any of `columns` can be asked for, but only the `likely` ones are offered."""
+    """The column that the user asked for. Only the `likely` ones are defaults or suggestions."""
     likely = likely or columns
     names = [column.name for column in likely]
     if not columns:
-        raise InputError(f"{path} has only one column. It needs one of times and one of values.")
+        raise InputError(f"{path} has only one column. Add a column of times or of values.")
     if wanted is None:
         if len(likely) > 1:
             raise InputError(f"{path} has several columns: give `{key}`. {suggestion('', names)}")
@@ -129,7 +132,7 @@ def choose(
 
 
 def check_widths(sheet: Sheet, columns: list[Column]) -> None:
-    """Decimal commas in a file separated by commas would shift every value."""
+    """Refuse rows with more values than names, as decimal commas cause in a CSV file."""
     named = max(
         (column.index + 1 for column in columns if column.aliases or column.unit), default=0
     )
@@ -137,5 +140,6 @@ def check_widths(sheet: Sheet, columns: list[Column]) -> None:
         if len(cells) > named and any(map(is_datum, cells[named:])):
             raise InputError(
                 f"{sheet.path}, line {line} has {len(cells)} values under {named} names. "
-                "Name every column, and keep the separator out of the numbers."
+                "Name every column, and check that no number contains the separator, such as a "
+                "decimal comma."
             )

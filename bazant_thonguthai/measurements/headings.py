@@ -1,4 +1,4 @@
-"""The name and the unit in a column's heading."""
+"""Split a column's heading into a name and a unit."""
 
 import re
 from collections.abc import Container
@@ -22,18 +22,18 @@ _DEGREES = re.compile(r"(?:°|\bdeg) ?[CF]\b")
 _NAMES_ITS_UNIT = re.compile(
     r"(?i:time|zeit|elapsed|pressure)[_,/ ]+[A-Za-z]+$|(?i:temperature).[CFK]$"
 )
-# Units that are also subscripts, as in T_min and T_bar. So is any single letter.
+# Units that may instead be subscripts, as in T_min and T_bar. Any single letter may be one too.
 _SUBSCRIPTS = ("min", "sec", "second", "day", "bar", "mm", "cm", "ms", "hr", "pa")
 
 
 class Heading(NamedTuple):
     bare: str  # the name without its unit
-    unit: str | None = None  # plainly stated
-    hint: str | None = None  # as written: a unit, or perhaps a subscript
+    unit: str | None = None  # only if the heading states it explicitly
+    hint: str | None = None  # a suffix, as written, that may be a unit or a subscript
 
 
 def known_unit(text: str) -> str | None:
-    """The spelling that we use for a unit that logs are known to hold."""
+    """Our spelling of a unit that is common in logs, or None if the text is not such a unit."""
     text = text.strip("()[]{} ")
     key = re.sub(r"[ ._]", "", normalized(text).lower())
     return _SPELLINGS.get(key) or (text if _OTHER_UNITS.fullmatch(text) else None)
@@ -44,7 +44,10 @@ def without_brackets(name: str) -> str:
 
 
 def read_heading(name: str, others: Container[str]) -> Heading:
-    """`others` are the headings beside it: TC_F names a sensor if there is also a TC_A."""
+    """Split a heading into a name and a unit.
+
+    `others` are the sheet's other headings. Beside TC_A, the F of TC_F is not a unit.
+    """
     if len(name) > 200:
         return Heading(name)
     found = _bracketed(name, others) or _suffixed(name, others)
@@ -69,7 +72,7 @@ def _bracketed(name: str, others: Container[str]) -> Heading | None:
     ]
     if not units:
         return None
-    # In "TC (K) (°C)" the K is a type of thermocouple; in "T (°C) at depth (mm)" mm is an aside.
+    # Prefer degrees, as in "TC (K) (°C)", a type K thermocouple, and in "T (°C) at depth (mm)".
     degrees = [each for each in units if _DEGREES.fullmatch(each[1])]
     group, text = (degrees or units)[-1]
     before, after = name[: group.start()], name[group.end() :]
@@ -95,7 +98,7 @@ def _suffixed(name: str, others: Container[str]) -> Heading | None:
         is_lettered = name[-2] == " " and " in " not in name  # "Gauge F"
         if is_lettered or any(name[:-1] + letter in others for letter in "ABE"):
             return None
-    # The min of Temp_min is no unit, nor need the F of Temp_F be; that of time_min is.
+    # The suffix is certainly a unit in time_min, but may be a subscript in Temp_min or Temp_F.
     is_plain = name[len(bare) :].startswith(" in ") or _NAMES_ITS_UNIT.search(name)
     if (len(text) == 1 or text.lower() in _SUBSCRIPTS) and not is_plain:
         return Heading(bare, hint=text)

@@ -1,4 +1,4 @@
-"""Measured histories: FDS and CFAST output, furnace logs and spreadsheets."""
+"""Read a measured history from FDS or CFAST output, a furnace log or a spreadsheet."""
 
 import re
 from collections.abc import Sequence
@@ -14,7 +14,7 @@ from ..text.wording import duration, shown, suggestion
 from . import sensors
 from .columns import Column, cells_of, check_widths, choose, columns_of, matching
 from .order import rising
-from .scales import guessed_temperature, starts_as_a_room, stated_scale
+from .scales import guessed_temperature, is_room_temperature, stated_scale
 from .sensors import Numbers
 from .sheets import Sheet, is_datum, read_sheets
 from .timing import TimeColumns
@@ -41,7 +41,7 @@ type ColumnName = str | int
 class Measured(NamedTuple):
     times: Numbers
     values: Numbers
-    remarks: tuple[str, ...]  # what was guessed or looks wrong, each naming the file
+    remarks: tuple[str, ...]  # warnings about guesses and suspect data; each names the file
 
 
 @dataclass(frozen=True)
@@ -49,12 +49,12 @@ class _Sensor:
     column: Column
     times: Numbers
     values: Numbers
-    gaps: list[int]  # the readings that a long gap follows
+    gaps: list[int]  # indices of the readings that are followed by a long gap
     remarks: list[str]
 
 
 def column_names(path: Path) -> list[str]:
-    """The names of the columns of readings; their numbers, if the file has no header."""
+    """The names of the columns of readings, or their numbers if the file has no header."""
     tables = (TimeColumns(sheet, columns_of(sheet)) for sheet in read_sheets(path))
     names: list[str] = []
     for table in tables:
@@ -72,11 +72,11 @@ def measure(
     time_column: ColumnName | None = None,
     sheet: str | None = None,
 ) -> Measured:
-    """The times [s], strictly rising, and the values [SI] of one column, less its gaps.
+    """Read one history: strictly increasing times [s] and values [SI], with gaps left out.
 
-    `column` is a name, with or without its unit, a number from 1, or several to take the mean of.
-    `time_unit` and `unit` are for a file that does not state its own. Clock times count from the
-    first row.
+    `column` is a name, with or without its unit, or a number from 1. A list of columns gives their
+    mean. `time_unit` and `unit` are for a file that does not state its units. Clock times count
+    from the first row.
     """
     wanted = [column] if isinstance(column, str | int | None) else list(column)
     worksheet, remarks = find_sheet(path, sheet, wanted[0])
@@ -92,7 +92,7 @@ def measure(
     if labels := table.mixed_labels():
         remarks.append(
             f"{path.name} is read as one history, though the labels in column {labels.index + 1} "
-            "take turns. If they name sensors, give each sensor a column of its own."
+            "alternate. If they name sensors, give each sensor a column of its own."
         )
     for each in read:
         remarks += [f"{path.name}, column {shown(each.column.name)} {x}" for x in each.remarks]
@@ -102,7 +102,7 @@ def measure(
 
 
 def find_sheet(path: Path, name: str | None, column: ColumnName | None) -> tuple[Sheet, list[str]]:
-    """The one named, or else the first that has the column."""
+    """The sheet called `name`, or else the first that has the column, and any warning."""
     sheets = read_sheets(path)
     titles = [sheet.title for sheet in sheets]
     if name is not None:
@@ -127,6 +127,7 @@ def find_sheet(path: Path, name: str | None, column: ColumnName | None) -> tuple
 def _sensor(
     table: TimeColumns, column: Column, kind: Kind, time_unit: str | None, unit: str | None
 ) -> _Sensor:
+    """Read one column with its times, and note any suspect readings and long gaps."""
     sheet, remarks = table.sheet, list[str]()
     time_column = table.of(column, time_unit, remarks)
     rows = paired_cells(sheet, table.cells(time_column), cells_of(sheet, column))
@@ -146,8 +147,8 @@ def _sensor(
     if odd := sensors.suspects(times, written[order], values if kind.si == "K" else None):
         (line, text), more = cells[odd[0]], f" (and on {len(odd) - 1} more)" * (len(odd) > 1)
         remarks.append(
-            f"jumps to {text} on line {line}{more}, as a failing sensor may. It is used as it "
-            "stands: empty any cell that is no reading."
+            f"jumps to {text} on line {line}{more}, which suggests a failed sensor. The values "
+            "are used unchanged, so empty any cell that is not a true reading."
         )
     if gaps := sensors.long_gaps(times, row_times):
         at = max(gaps, key=lambda index: times[index + 1] - times[index])
@@ -155,7 +156,7 @@ def _sensor(
             f"has a gap from {duration(times[at])} to {duration(times[at + 1])} (lines "
             f"{cells[at][0]} to {cells[at + 1][0]})"
             + f", and {len(gaps) - 1} more" * (len(gaps) > 1)
-            + ". Check that nothing that matters was missed."
+            + ". Check that no important readings are missing."
         )
     return _Sensor(column, times, values, gaps, remarks)
 
@@ -169,9 +170,10 @@ def _in_si(
     unit: str | None,
     remarks: list[str],
 ) -> Numbers:
+    """Convert readings to SI units. Refuse impossible values and a logger's error codes."""
     is_temperature = kind.si == "K"
-    if unit and column.unit == "K" and any(starts_as_a_room(written[0], x) for x in "CF"):
-        column = replace(column, unit=None)  # a thermocouple of type K
+    if unit and column.unit == "K" and any(is_room_temperature(written[0], x) for x in "CF"):
+        column = replace(column, unit=None)  # the K means a type K thermocouple, not kelvin
     scale = stated_scale(path, column, kind, unit, "unit")
     if scale is None and is_temperature:
         scale = guessed_temperature(column, written[0], remarks)
@@ -193,7 +195,7 @@ def _in_si(
 
 
 def paired_cells(sheet: Sheet, times: list[Cell], values: list[Cell]) -> list[tuple[Cell, Cell]]:
-    """The rows that have a time, less repeated headers and any notes or totals at the foot."""
+    """Pair each time with its value, skipping repeated headers and closing notes or totals."""
     headers = {tuple(cells) for _, cells in sheet.header}
     end = len(sheet.data)
     while end and _TOTALS.fullmatch(sheet.data[end - 1][1][0]):
@@ -211,7 +213,7 @@ def paired_cells(sheet: Sheet, times: list[Cell], values: list[Cell]) -> list[tu
 
 
 def _mean(path: Path, read: list[_Sensor], remarks: list[str]) -> Measured:
-    """At every time that any sensor has, over the sensors that are working then."""
+    """The mean at each time that any sensor has, over the sensors that are working at that time."""
     times = np.unique(np.concatenate([sensor.times for sensor in read]))
     total, count = np.zeros_like(times), np.zeros_like(times)
     for sensor in read:

@@ -1,4 +1,4 @@
-"""Text reports: tables whose columns are set apart by spaces alone."""
+"""Split the lines of a text report, whose columns are separated only by spaces."""
 
 import re
 from collections.abc import Iterator
@@ -7,7 +7,7 @@ from itertools import pairwise
 Span = tuple[int, int]
 
 _WORD = re.compile(r'"[^"]*"|(?:[^\s(\[]|[(\[][^()\[\]]*[)\]]|[(\[])+(?: [(\[][^()\[\]]*[)\]])?')
-# What belongs together although it holds a space: a date and its time of day, or a signed number.
+# Cells that may contain a space: a date with its time of day, or a number with a padded sign.
 _STAMP = r"(?:[0-9]+[-/.][0-9]+[-/.][0-9]+,? +)?[0-9]+:[0-9][0-9:.,+\-Z]*+(?: [AaPp][Mm]\b)?(?!\S)"
 _CELL = re.compile(rf"{_STAMP}|{_WORD.pattern}")
 _SIGNED_CELL = re.compile(rf"[-+] +[0-9.]\S*|{_CELL.pattern}")
@@ -15,7 +15,7 @@ PADDED_SIGN = re.compile(r"(?<!\S)\+ +[0-9]")
 
 
 def spans(line: str, has_padded_signs: bool = False) -> list[Span]:
-    """Where the cells are. Unless signs are padded, a lone minus marks a gap."""
+    """The start and end of each cell. A lone minus is a missing value, unless signs are padded."""
     return [match.span() for match in (_SIGNED_CELL if has_padded_signs else _CELL).finditer(line)]
 
 
@@ -24,14 +24,18 @@ def cells_at(line: str, places: list[Span]) -> list[str]:
 
 
 def with_blanks(line: str, places: list[Span], full: list[Span]) -> list[Span]:
-    """The cells of a short row under those of a `full` one, if it is aligned with it."""
+    """Insert empty cells into a short row, if its cells line up with those of a `full` row."""
     placed = [next((p for p in places if p[0] == f[0] or p[1] == f[1]), (0, 0)) for f in full]
     is_aligned = "   " in line and [place for place in placed if place[1]] == places
     return placed if is_aligned else places
 
 
 def headings(line: str, columns: list[Span], *, by_position: bool) -> list[str] | None:
-    """One heading for each column, though headings hold spaces; None if there is no telling."""
+    """Split a line into one heading for each column, or return None if no split fits.
+
+    Headings may contain spaces. They are told apart by wider gaps, by their units, or by their
+    position above the numbers.
+    """
     return next((x for x in _splits(line, columns, by_position) if len(x) == len(columns)), None)
 
 

@@ -1,4 +1,4 @@
-"""The unit of a column: what the file states, what the user gives, and what must be guessed."""
+"""Decide the unit of a column: from the file, from the user, or by a guess."""
 
 from contextlib import suppress
 from pathlib import Path
@@ -11,7 +11,7 @@ from ..text.wording import shown
 from .columns import Column
 from .headings import known_unit
 
-# What a sensor reads before a test.
+# The range of room temperatures in each unit, which is what a sensor reads before a test.
 _ROOM = {"C": (-30, 45), "F": (46, 113), "K": (273, 318)}
 
 
@@ -25,7 +25,11 @@ def user_scale(kind: Kind, given: str | None, key: str) -> Scale | None:
 def stated_scale(
     path: Path, column: Column, kind: Kind, given: str | None, key: str
 ) -> Scale | None:
-    """The user's unit wins over what may be a subscript, but not over a plain statement."""
+    """The scale that the file or the user states, or None if neither does.
+
+    The user's unit overrides a suffix that may be a subscript, but must agree with an explicit
+    unit.
+    """
     where = f"{path}, column {shown(column.name)}"
     scale = user_scale(kind, given, key)
     if column.unit is None:
@@ -55,14 +59,14 @@ def stated_scale(
     return stated
 
 
-def starts_as_a_room(first: float, letter: str) -> bool:
+def is_room_temperature(first: float, letter: str) -> bool:
     return _ROOM[letter][0] <= first <= _ROOM[letter][1]
 
 
 def guessed_temperature(column: Column, first: float, remarks: list[str]) -> Scale | None:
-    """From the letter that ends the name and from the first value; None if they leave doubt."""
+    """Guess the unit from the name's last letter and the first value. None if still in doubt."""
     hint = column.hint if (column.hint or "").upper() in _ROOM else None
-    room = next((letter for letter in _ROOM if starts_as_a_room(first, letter)), None)
+    room = next((letter for letter in _ROOM if is_room_temperature(first, letter)), None)
     if hint is None or (hint in "fk" and room == "C"):
         if room != "C":
             return None
@@ -73,9 +77,10 @@ def guessed_temperature(column: Column, first: float, remarks: list[str]) -> Sca
     if is_too_cold or (hint in "cf" and room == "K"):
         return None
     unit = letter if letter == "K" else f"deg{letter}"
-    # A furnace, T_F, may start at 60 °C; T_C and T_K that start as a room does leave no doubt.
+    # T_C or T_K starting at room temperature needs no warning. T_F may be a furnace at 60 °C.
     if hint not in "CK" or room != letter:
         remarks.append(
-            f"is read as {unit}, for the {hint} in its name. Give `unit` to confirm or change that."
+            f"is read as {unit}, because of the {hint} in its name. Give `unit` to confirm or "
+            "change that."
         )
     return TEMPERATURE.scale(unit)

@@ -24,7 +24,7 @@ _DATUM = re.compile(
     r"[-+]?[.,]?[0-9][0-9.,:/' +\-eEdDTZ]*+(?:_[0-9]+:[0-9:.,]++)?(?:[AaPp][Mm]|s|min|h|UTC)?"
 )
 _PADDED = re.compile(r"[-+] +[.,]?[0-9][0-9.,eE+\-]*")
-# What one cell may hold: a comma only as a decimal mark, and not two whole numbers.
+# A single cell: any comma in it is a decimal mark, and it is not two whole numbers.
 _ONE_CELL = re.compile(r"(?! *\d+ +\d+ *$)(?:[^,;|\t]*|[^,;|\t:]*\d,\d+(?:[ eE%][^,;|\t]*)?)")
 _RULE = re.compile(r"[\s|+:]*+[-=_*]{3}[-=_*\s|+:]*")
 
@@ -34,9 +34,9 @@ class Sheet:
     path: Path
     header: list[Row]
     data: list[Row]
-    delimiter: str  # none in a workbook
-    title: str = ""  # of a worksheet
-    has_full_header: bool = False  # a cell for every column, though some may be empty
+    delimiter: str  # empty for a workbook
+    title: str = ""  # the worksheet's name
+    has_full_header: bool = False  # the header has a cell, perhaps empty, for every column
 
     @property
     def width(self) -> int:
@@ -44,12 +44,13 @@ class Sheet:
 
 
 def normalized(text: str) -> str:
-    """One spelling for signs that look alike, and dates such as 31-Jan-2024 in figures."""
+    """Unify characters that look alike, and rewrite dates such as 31-Jan-2024 as 2024-01-31."""
     text = unicodedata.normalize("NFKC", text.translate(_LOOKALIKES))
     return _WORDED_DATE.sub(lambda m: f"{m[3]}-{_MONTHS.index(m[2]) + 1:02}-{m[1]}", text)
 
 
 def is_datum(cell: str) -> bool:
+    """Whether a cell looks like a number, a clock time or a date."""
     return len(cell) < 60 and _DATUM.fullmatch(cell) is not None
 
 
@@ -79,9 +80,10 @@ def _is_data(cells: list[str]) -> bool:
 
 
 def _delimiter(lines: list[tuple[int, str]], choices: str) -> str:
-    """The first of `choices` to give the whole file most rows of numbers, then most of one width.
+    """The separator among `choices` that makes the most regular table of the whole file.
 
-    A row counts twice if none of its cells still holds a separator.
+    The best gives the most rows of numbers, and then the most rows of equal width. A row counts
+    twice if none of its cells contains another separator. The first choice wins a tie.
     """
     sample = [line for _, line in lines[:50] + lines[50 :: len(lines) // 50 + 1]]
 
@@ -99,7 +101,7 @@ def _delimiter(lines: list[tuple[int, str]], choices: str) -> str:
 
 
 def _joined(lines: list[tuple[int, str]]) -> list[tuple[int, str]]:
-    """Rejoin header cells that hold a line break inside their quotes."""
+    """Rejoin quoted header cells that contain a line break."""
     joined: list[tuple[int, str]] = []
     for number, line in lines:
         last = joined[-1][1] if joined else ""
@@ -111,7 +113,7 @@ def _joined(lines: list[tuple[int, str]]) -> list[tuple[int, str]]:
 
 
 def read_sheets(path: Path) -> list[Sheet]:
-    """The table of numbers in a text file, or those on the sheets of a workbook."""
+    """Read the table of numbers in a text file, or one from each sheet of a workbook."""
     if is_workbook(path):
         tables = [
             _table(path, [(n, [*map(normalized, row)]) for n, row in rows], "", title)
@@ -133,7 +135,7 @@ def read_sheets(path: Path) -> list[Sheet]:
 
 
 def read_text_sheets(path: Path) -> list[Sheet]:
-    """Tables whose cells may all be text. The names are the first row as full as most rows are."""
+    """Read tables whose cells may all be text. The header is the first row of typical width."""
     if is_workbook(path):
         delimiter, books = "", worksheets(path)
     else:
@@ -153,7 +155,8 @@ def read_text_sheets(path: Path) -> list[Sheet]:
 def _lines(path: Path, text: str) -> list[tuple[int, str]]:
     if text.count("\n") > limits.MAX_LOG_ROWS:
         raise InputError(
-            f"{path} has more than {limits.MAX_LOG_ROWS:,} lines. Keep every tenth row, say."
+            f"{path} has more than {limits.MAX_LOG_ROWS:,} lines. Shorten it, for example to every "
+            "tenth row."
         )
     lines = [x for x in enumerate(text.split("\n"), 1) if x[1].strip()]
     lines[:_SAMPLE_LINES] = _joined(lines[:_SAMPLE_LINES])
@@ -164,7 +167,7 @@ def _lines(path: Path, text: str) -> list[tuple[int, str]]:
 
 
 def _report(path: Path, lines: list[tuple[int, str]], comments: Container[int]) -> Sheet | None:
-    """Here the place of a cell on its line tells where a heading ends, or a value is missing."""
+    """Read a space-separated table, using alignment to split headings and find missing values."""
     texts = {n: re.sub("^[#%]+", lambda marks: " " * len(marks[0]), line) for n, line in lines}
     is_padded = any(reports.PADDED_SIGN.search(line) for _, line in lines[-_SAMPLE_LINES:])
 
@@ -197,6 +200,7 @@ def _report(path: Path, lines: list[tuple[int, str]], comments: Container[int]) 
 def _table(
     path: Path, written: list[Row], delimiter: str, title: str = "", comments: Container[int] = ()
 ) -> Sheet | None:
+    """Split rows into header and data. None if there are no rows of numbers."""
     rows = [(n, cells) for n, row in written if (cells := _trimmed(row))]
     if (start := _first_line([row for row in rows if row[0] not in comments])) is None:
         return None
@@ -208,8 +212,9 @@ def _table(
 
 
 def _first_line(rows: list[Row]) -> int | None:
-    """Where the data start: in the largest block of numbers, at the first row that has a time."""
-    blocks: list[dict[int, list[int]]] = [{}]  # each row's numeric columns; names part the blocks
+    """The first line of data: the first row with a time in the largest block of numbers."""
+    # A block maps each of its rows to that row's numeric columns. A row of names starts a block.
+    blocks: list[dict[int, list[int]]] = [{}]
     for index, ((_, cells), (_, below)) in enumerate(pairwise(rows + rows[-1:])):
         if numeric := _numeric(cells):
             blocks[-1][index] = numeric
@@ -220,18 +225,18 @@ def _first_line(rows: list[Row]) -> int | None:
     if not (largest := max(blocks, key=lambda block: sum(map(len, block.values())))):
         return None
     shape = mode([x for x in map(tuple, reversed(largest.values())) if x[1:]] or [(0,)])
-    # Rows of that shape further up are data too, if there are more than a list of channels has.
+    # An earlier block with the same columns is data too, if it is longer than a channel list.
     block = next(x for x in blocks if x is largest or [*x.values()].count([*shape]) > len(shape))
     timed = {index for index, numeric in block.items() if numeric[0] <= shape[0]}
     # A date or a number alone is a title, unless data follow it.
     followed = {i - 1 for i in timed if rows[i][0] == rows[i - 1][0] + 1}
     if (first := min((i for i in timed if block[i][1:] or i in followed), default=None)) is None:
         return None
-    return rows[first - (first > 1 and _is_spoilt(*rows[first - 2 : first]))][0]
+    return rows[first - (first > 1 and _has_faulty_time(*rows[first - 2 : first]))][0]
 
 
-def _is_spoilt(above: Row, row: Row) -> bool:
-    """Whether a row under the names is data with a faulty time, and so no header."""
+def _has_faulty_time(above: Row, row: Row) -> bool:
+    """Whether a row below the names is a data row with a faulty time, rather than a header."""
     time, *values = row[1]
     is_faulty = re.search(r"[0-9#]|^(nan|inf|n/a)$", time, re.IGNORECASE) is not None
     return is_faulty and len(above[1]) == len(row[1]) > 1 and all(map(is_datum, values))

@@ -1,4 +1,4 @@
-"""Which column holds the times of a sensor, and those times in seconds."""
+"""Find the time column of each sensor, and convert its times to seconds."""
 
 import re
 from collections.abc import Iterator
@@ -18,7 +18,7 @@ from .values import Cell, clock_seconds, is_clock, is_date, is_gap, numbers
 
 _SAMPLE_ROWS = 200
 _COMPARED_COLUMNS = 4
-_UNIX_TIME = 1e9  # s: a count since 1970 passed this in 2001
+_UNIX_TIME = 1e9  # s; Unix time passed this in 2001
 _TIME_UNITS = ("s", *DURATION.spellings)
 _TIME_WORD = re.compile(
     r"time|zeit|dauer|duration|elapsed|tiempo|tijd|czas|čas|время|时间|時間", re.IGNORECASE
@@ -31,7 +31,7 @@ _COUNTER_NAME = re.compile(
 
 
 class TimeColumns:
-    """The columns of a sheet, sorted into times, row counters, labels and readings."""
+    """Classifies the columns of a sheet as times, row counters, labels or readings."""
 
     def __init__(self, sheet: Sheet, columns: list[Column], given: Column | None = None) -> None:
         self.sheet, self.columns = sheet, columns
@@ -41,10 +41,10 @@ class TimeColumns:
         self._has_names = any(column.aliases for column in columns)
         self._is_given = given is not None
         self.main, self._is_guessed = (given, False) if given else self._main()
-        self._all = [c for c in columns if c is self.main or self._is_another(c)]
+        self._all = [c for c in columns if c is self.main or self._is_other_time(c)]
 
     def _numbers(self, column: Column) -> list[float]:
-        """Of the first rows, less any that are faulty: enough to tell how the column runs."""
+        """The valid numbers in a sample of the column's rows, which is enough to show its trend."""
         if column not in self._read:
             texts = self._samples[column.index]
             try:
@@ -73,13 +73,16 @@ class TimeColumns:
         return not (column.unit in _TIME_UNITS or column.hint) and set(self._steps(column)) == {1}
 
     def _is_counter(self, column: Column) -> bool:
-        """By its name too, since minutes also go up in ones. An index from pandas has none."""
+        """Whether the column numbers the rows.
+
+        Minutes also go up in ones, so the name must fit too. A pandas index has no name.
+        """
         is_unnamed = not column.aliases and self._has_names
         is_named = is_unnamed or _COUNTER_NAME.fullmatch(column.name.replace("_", " "))
         return bool(is_named) and self._counts_rows(column)
 
     def _evidence(self, column: Column) -> int:
-        """How plainly the column is one of times, from 0 to 3."""
+        """How strongly the column's name and unit suggest a time, from 0 to 3."""
         is_measured = column.unit not in _TIME_UNITS and known_unit(column.unit or "")
         if (is_measured and not self._holds_clocks(column)) or self._is_counter(column):
             return 0
@@ -91,7 +94,7 @@ class TimeColumns:
         return int(bool(is_named) or self._holds_clocks(column))
 
     def _main(self) -> tuple[Column, bool]:
-        """The file's own time, and whether that is a guess."""
+        """The sheet's main time column, and whether that choice is a guess."""
         evidence = {c: self._evidence(c) for c in self._numeric}
         first = self._numeric[0]
         if known_unit(first.hint or "") in _TIME_UNITS:
@@ -109,19 +112,20 @@ class TimeColumns:
         return self._numbers(column)[0] == 0 or max(steps) < 1.1 * min(steps)
 
     def _is_milliseconds(self, column: Column) -> bool:
-        """Some loggers put the fraction of a second in a column after the time of day."""
+        """Whether the column holds the milliseconds of the clock time in the previous column."""
         is_after_clock = column.index > 0 and self._holds_clocks(self.columns[column.index - 1])
         is_named = known_unit(column.name) == "ms"
         return is_after_clock and is_named and max(self._numbers(column), default=0) < 1000
 
-    def _is_another(self, column: Column) -> bool:
+    def _is_other_time(self, column: Column) -> bool:
+        """Whether the column is a further time column, besides the main one."""
         if not self._advances(column) or self._is_milliseconds(column):
             return False
         if column.unit in _TIME_UNITS or self._holds_clocks(column):
             return True
         if not self._evidence(column):
             return bool(column.aliases) and _stem(column) == _stem(self.main) and not column.unit
-        # "Temps" and t_s may be temperatures, which do not start when the clock does.
+        # "Temps" and t_s may be temperatures. A time would start at 0, or with the main time.
         starts = ([0], self._numbers(self.main)[:1])
         return bool(_TIME_WORD.search(column.name)) or self._numbers(column)[:1] in starts
 
@@ -140,7 +144,7 @@ class TimeColumns:
         return [c for c in self.columns if c not in left_out]
 
     def of(self, sensor: Column, unit: str | None, remarks: list[str]) -> Column:
-        """The times of `sensor`, with a remark if there were others to choose from."""
+        """The time column of `sensor`. Adds a remark if the choice is uncertain."""
         if self._is_given:
             return self.main
         times = [c for c in self._all if c is not sensor]
@@ -157,7 +161,7 @@ class TimeColumns:
                         f"{rival.index + 1} hold the times. Say which is time, as in "
                         f"time_column = {rival.index + 1}."
                     )
-        is_unsure = self._is_guessed or self._may_time(self.columns[sensor.index - 1], own)
+        is_unsure = self._is_guessed or self._is_missed_time(self.columns[sensor.index - 1], own)
         if not is_unsure and all(self._agree(own, rival, unit) for rival in rivals):
             return own
         doubt = ", which may only count the rows" if self._is_counter(own) else ""
@@ -168,8 +172,8 @@ class TimeColumns:
         )
         return own
 
-    def _may_time(self, column: Column, own: Column) -> bool:
-        """Whether a column that was taken for readings has the name or the course of a time."""
+    def _is_missed_time(self, column: Column, own: Column) -> bool:
+        """Whether a column that was classed as readings has the unit or the trend of a time."""
         if column.index <= own.index + 1 or column is self.columns[-1] or column in self._all:
             return False
         if column.unit:
@@ -177,7 +181,7 @@ class TimeColumns:
         return min(self._steps(column), default=0) > 0 and 0 <= self._numbers(column)[0] < 5
 
     def mixed_labels(self) -> Column | None:
-        """A column of text that takes turns, as when each row is of another sensor."""
+        """A column of alternating labels, which suggests that rows belong to different sensors."""
         for column in self.columns[: self.main.index + 2]:
             labels = [text for _, text in cells_of(self.sheet, column, _SAMPLE_ROWS) if text]
             turns = sum(a != b for a, b in pairwise(labels))
@@ -186,13 +190,14 @@ class TimeColumns:
         return None
 
     def _nearest(self, sensor: Column, times: list[Column]) -> Column:
-        for is_its in (
+        """The time column that is named after the sensor, or else the one beside it."""
+        for belongs_to_sensor in (
             lambda c: re.search(rf"(?<![^\W_]){re.escape(sensor.bare)}(?![^\W_])", c.name),
             lambda c: _number(sensor) and _number(c) == _number(sensor),
         ):
-            # Times that stand side by side can be told apart only by name.
+            # Adjacent time columns can be matched to their sensors only by name.
             are_together = times[-1].index - times[0].index < len(times)
-            if are_together and len(named := list(filter(is_its, times))) == 1:
+            if are_together and len(named := list(filter(belongs_to_sensor, times))) == 1:
                 return named[0]
         values = [c for c in self.readings if self._samples[c.index]] or [sensor]
         if values[0].index < times[0].index and values[-1].index < times[-1].index:
@@ -202,7 +207,7 @@ class TimeColumns:
         return before[-1] if before[-1].index < self.main.index or any(between) else self.main
 
     def _agree(self, one: Column, other: Column, unit: str | None) -> bool:
-        """Whether two columns tell the same times; a time of day may do so from another start."""
+        """Whether two columns hold the same times. A clock time may have a different origin."""
         pairs = list(zip(self.cells(one), self.cells(other), strict=True))
         if any(is_datum(a[1]) != is_datum(b[1]) for a, b in pairs):
             return False
@@ -219,11 +224,11 @@ class TimeColumns:
             return False
         if self._holds_clocks(one) != self._holds_clocks(other):
             first, second = first - first[0], second - second[0]
-        # One of them may be rounded.
+        # Either column may be rounded.
         return bool(np.allclose(first, second, rtol=0, atol=min(1, 0.01 * np.ptp(first))))
 
     def cells(self, column: Column) -> list[Cell]:
-        """With the date, if that is in the next column on either side."""
+        """The cells of a time column, joined with the date if an adjacent column holds that."""
         cells = cells_of(self.sheet, column)
         if self._holds_clocks(column) and not re.search("[-/ T]", self._samples[column.index][0]):
             for day in filter(self._holds_dates, self._beside(column)):
@@ -245,7 +250,7 @@ class TimeColumns:
     def seconds(
         self, column: Column, cells: list[Cell], unit: str | None, remarks: list[str]
     ) -> list[float]:
-        """`cells`, which come from `column`, as times."""
+        """Convert `cells`, which come from `column`, to seconds."""
         if ":" in cells[0][1]:
             return self._since_the_start(column, cells, unit)
         path, values = self.sheet.path, numbers(self.sheet, cells, shown(column.name))
@@ -268,7 +273,7 @@ class TimeColumns:
         layout = " ".join((*column.aliases, column.unit or "")).lower()
         stated = 3600 if "h:mm" in layout else 60 if re.search("mm:ss|min:s", layout) else None
         given = user_scale(DURATION, unit, "time_unit")
-        # The clocks of several sensors count from one instant.
+        # All sensors' clock times are measured from the start of the main time column.
         start = next((cell for cell in self.cells(self.main) if not is_gap(cell[1])), cells[0])
         is_alike = is_clock(start[1]) and _layout(start[1]) == _layout(cells[0][1])
         times = clock_seconds(
@@ -287,7 +292,7 @@ class TimeColumns:
 
 
 def _sample(sheet: Sheet, column: Column) -> list[str]:
-    """The first numbers or clock times; from all through the file, if a sensor starts late."""
+    """The column's first numbers or clock times, or a sample of all rows if it starts late."""
     for rows in (sheet.data[:_SAMPLE_ROWS], sheet.data[:: len(sheet.data) // _SAMPLE_ROWS + 1]):
         texts = [text for _, row in rows for text in row[column.index : column.index + 1]]
         if len(found := list(filter(is_datum, texts))) > 1:

@@ -17,7 +17,7 @@ _GAP = re.compile(r"|-+|–|—|\*+|\?|[-+]?nan|n/?a|n\.a\.|null|none|#.*", re.I
 _PLAIN = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eEdD][-+]?[0-9]+)?")
 _ALL_PLAIN = re.compile(r"(?:[-+]?[0-9]{1,15}(?:\.[0-9]*)?(?:[eE][-+]?[0-9]{1,2})?\n)*+")
 _GROUPED = re.compile(r"[-+]?[1-9][0-9]{0,2}([.,' ])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)[.,][0-9]+)?")
-_EITHER_WAY = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
+_AMBIGUOUS = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _CLOCK = re.compile(
     r"(?:([0-9]{1,4})[-/.]([0-9]{1,2})[-/.]([0-9]{1,4})(?:[T_]|,? +))?"
     r"([0-9]{1,4}):([0-5][0-9](?:[.,][0-9]+)?)(?::([0-5][0-9](?:[.,][0-9]+|[: '][0-9]{3})?))?"
@@ -35,7 +35,7 @@ def is_clock(text: str) -> bool:
 
 
 def is_date(text: str) -> bool:
-    """One such as 1.234.567 is a number."""
+    """Whether the text is a date. 1.234.567 is not: it is a number with thousands separators."""
     return re.fullmatch(r"[0-9]{1,4}([-/.])[0-9]{1,2}\1[0-9]{1,4}", text) is not None
 
 
@@ -43,24 +43,24 @@ def _refusal(path: Path, cell: Cell, reason: str) -> InputError:
     return InputError(f"{path}, line {cell[0]}: {shown(cell[1])} {reason}")
 
 
-def _shown_mark(text: str) -> str | None:
-    """The decimal mark that a number proves to be in use, if it proves one."""
+def _evident_mark(text: str) -> str | None:
+    """The decimal mark of a number, or None if the number has none or is ambiguous."""
     marks = [character for character in text if character in ".,"]
-    if not marks or _EITHER_WAY.fullmatch(text) or not re.fullmatch(r"[-+0-9.,' eE]+", text):
+    if not marks or _AMBIGUOUS.fullmatch(text) or not re.fullmatch(r"[-+0-9.,' eE]+", text):
         return None
     return marks[-1] if marks.count(marks[-1]) == 1 else None
 
 
 def _decimal_mark(sheet: Sheet, cells: list[Cell]) -> str:
-    """From the column if it shows it, or else from the rest of the file."""
+    """The decimal mark in use, judged from the column or else from the rest of the file."""
     if not any("." in text or "," in text for _, text in cells):
         return "."
     everything = (text for _, row in sheet.data[:1000] for text in row)
     for texts in ((text for _, text in cells), everything):
-        if marks := list(islice(filter(None, map(_shown_mark, texts)), 200)):
+        if marks := list(islice(filter(None, map(_evident_mark, texts)), 200)):
             return max(".,", key=marks.count)
-    unclear = [cell for cell in cells if _EITHER_WAY.fullmatch(cell[1])]
-    # 1.234 is a decimal, unless it stands among whole numbers in a file from a comma country.
+    unclear = [cell for cell in cells if _AMBIGUOUS.fullmatch(cell[1])]
+    # 1.234 is a decimal, except among whole numbers in a semicolon file, where it may be 1234.
     whole = [text for _, text in cells if re.fullmatch(r"[1-9][0-9]*", text)]
     for cell in unclear:
         if "," in cell[1] or (sheet.delimiter == ";" and whole):
@@ -74,6 +74,7 @@ def _decimal_mark(sheet: Sheet, cells: list[Cell]) -> str:
 
 
 def numbers(sheet: Sheet, cells: list[Cell], name: str) -> list[float]:
+    """Parse the cells of the column `name`, and refuse any that is not a finite number."""
     mark = _decimal_mark(sheet, cells)
     if mark == "." and _ALL_PLAIN.fullmatch("".join(f"{text}\n" for _, text in cells)):
         return [float(text) for _, text in cells]  # much quicker, for a long log
@@ -82,7 +83,7 @@ def numbers(sheet: Sheet, cells: list[Cell], name: str) -> list[float]:
         text = cell[1]
         if (grouped := _GROUPED.fullmatch(text)) and grouped[1] != mark:
             text = text.replace(grouped[1], "")
-        if mark == "," or _shown_mark(text) == ",":
+        if mark == "," or _evident_mark(text) == ",":
             text = text.replace(",", ".")
         value = float(text.lower().replace("d", "e")) if _PLAIN.fullmatch(text) else math.nan
         if not math.isfinite(value):
@@ -93,7 +94,10 @@ def numbers(sheet: Sheet, cells: list[Cell], name: str) -> list[float]:
 
 
 def clock_seconds(path: Path, cells: list[Cell], leading_seconds: float | None) -> list[float]:
-    """Seconds since the first row. `leading_seconds` is the unit of 12 in a time such as 12:30."""
+    """Convert clock times to seconds since the first row.
+
+    `leading_seconds` says how to read a time such as 12:30: 3600 for hours, or 60 for minutes.
+    """
     matches = []
     for cell in cells:
         if not (match := _CLOCK.fullmatch(cell[1])):
@@ -131,7 +135,7 @@ def _time_of_day(match: re.Match[str], leading_seconds: float | None) -> float:
 
 
 def _days(path: Path, cells: list[Cell], matches: list[re.Match[str]]) -> list[int]:
-    """Days since the first row, by the order of day and month that never skips a day."""
+    """Days since the first row. Day and month are read in the order that skips no day."""
     readings = set()
     year_first = len(matches[0][1] or "") == 4
     for order in [(1, 2, 3)] if year_first else [(3, 2, 1), (3, 1, 2)]:
@@ -145,6 +149,8 @@ def _days(path: Path, cells: list[Cell], matches: list[re.Match[str]]) -> list[i
         readings = {days for days in readings if len(set(days)) == max(days) - min(days) + 1}
     if len(readings) != 1:
         raise _refusal(
-            path, cells[0], "starts dates that are invalid or ambiguous. Write them as 2024-01-31."
+            path,
+            cells[0],
+            "begins a column whose dates are invalid or ambiguous. Write them as 2024-01-31.",
         )
     return list(readings.pop())

@@ -1,4 +1,4 @@
-"""The worksheets of an .xlsx file, as rows of text."""
+"""Read the worksheets of an .xlsx file as rows of text."""
 
 import warnings
 import zipfile
@@ -12,8 +12,8 @@ from ..errors import InputError
 
 MAX_UNPACKED_BYTES = 128 * 2**20
 MAX_PARTS = 5_000
-MAX_CELLS = 2_000_000  # empty ones between others included
-MAX_ELEMENTS = 6_000_000  # of XML, which openpyxl may hold in memory before it gives a cell
+MAX_CELLS = 2_000_000  # including empty cells between filled ones
+MAX_ELEMENTS = 6_000_000  # XML elements, which openpyxl may load before it yields any cell
 MAX_CELL_CHARACTERS = 300
 _SMALLER = "Keep only the rows and columns that you need, or save them as CSV."
 _DAY_ZERO = datetime(1899, 12, 31)
@@ -23,42 +23,43 @@ Row = tuple[int, list[str]]
 
 
 def is_workbook(path: Path) -> bool:
-    """Loggers also give the suffix to text files, so the content decides."""
+    """Whether the file is really a workbook. Some loggers give the suffix to text files."""
     try:
         if not (path.suffix.lower() in (".xlsx", ".xlsm") and path.is_file()):
             return False
         with path.open("rb") as file:
             return file.read(2) == b"PK"
     except OSError:
-        return False  # the reader of text says why
+        return False  # reading it as text will report the error
 
 
 def worksheets(path: Path) -> dict[str, list[Row]]:
-    """The filled rows of each worksheet, hidden ones last. A formula gives its saved value."""
+    """The non-empty rows of each worksheet, hidden sheets last. Formulas give saved values."""
     import openpyxl
 
     try:
         _check_size(path)
         with warnings.catch_warnings(), path.open("rb") as file:
-            warnings.simplefilter("ignore")  # of styles and extensions, which hold no readings
+            warnings.simplefilter("ignore")  # they concern styles and extensions, not readings
             book = openpyxl.load_workbook(file, read_only=True, data_only=True, keep_links=False)
             return _read(path, sorted(book.worksheets, key=lambda x: x.sheet_state != "visible"))
     except InputError:
         raise
-    except Exception:  # zipfile, zlib, the XML parser and openpyxl each have their own types
+    except Exception:  # zipfile, zlib, the XML parser and openpyxl each raise their own types
         raise InputError(
             f"{path} is damaged, or is not an Excel workbook. Save it again, as .xlsx or as CSV."
         ) from None
 
 
 def _check_size(path: Path) -> None:
+    """Refuse a workbook that could exhaust memory, before openpyxl unpacks it."""
     if path.stat().st_size > limits.MAX_LOG_BYTES:
         raise InputError(
             f"{path} is larger than the limit of {limits.MAX_LOG_BYTES >> 20} MiB. {_SMALLER}"
         )
     with zipfile.ZipFile(path) as archive:
         parts = archive.infolist()
-        # zipfile gives no more of a part than its declared size.
+        # The declared sizes can be trusted, because zipfile reads no further than them.
         if len(parts) > MAX_PARTS or sum(part.file_size for part in parts) > MAX_UNPACKED_BYTES:
             raise InputError(
                 f"{path} unpacks to more than the limit of {MAX_UNPACKED_BYTES >> 20} MiB or "

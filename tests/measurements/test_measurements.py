@@ -1,4 +1,4 @@
-"""Logs as people have them give the result of a clean file, or say what is ambiguous."""
+"""Untidy logs give the same result as a clean file, or an error that names the ambiguity."""
 
 import os
 import re

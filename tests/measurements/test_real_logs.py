@@ -1,4 +1,4 @@
-"""Logs as loggers, simulators and laboratories write them: read rightly, or queried aloud."""
+"""Logs from loggers, simulators and laboratories are read correctly, or give a warning."""
 
 import re
 
@@ -83,7 +83,7 @@ REMARKED = {
     ),
     "own times under a unit": (table("min,TC0,min,TC1 (C)", "{i},7,{m},{c}"), "from column 3"),
     "perhaps own times": (table("t (s),TC0 (C),x,TC1 (C)", "{s},7,{m},{c}"), "from column 1"),
-    "labels in turn": ("ID,t (s),TC1 (C)\nA,0,20\nB,60,349\nA,120,445\nB,300,576", "take turns"),
+    "labels in turn": ("ID,t (s),TC1 (C)\nA,0,20\nB,60,349\nA,120,445\nB,300,576", "alternate"),
     "restart": (
         table(FDS, "{s},{c}", (0, 60, 121, 180, 120, 300), (20, 349, 400, 500, 445, 576)),
         "line 7, as after a restart",
@@ -214,7 +214,7 @@ def test_signs_of_a_failed_sensor(read, text, remark):
     [
         (minutes(20, 349, 3276.7, 544), "line 4: 3276.7 .* overrange"),
         (minutes(68, 349, 3276.7, 544).replace("(C)", "(F)"), "overrange"),
-        (table("t (s),TC1 (C)", "{s},{c}", (0, 60, 0, 60), (20, 300, 20, 400)), "one test"),
+        (table("t (s),TC1 (C)", "{s},{c}", (0, 60, 0, 60), (20, 300, 20, 400)), "each test"),
         (table(FDS, "{s},{c}", (300, 120, 60, 0)), "does not come after"),
     ],
 )
