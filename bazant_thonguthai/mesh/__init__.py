@@ -1,4 +1,4 @@
-"""A case in, a distributed and tagged DOLFINx mesh out."""
+"""Build the distributed, tagged DOLFINx mesh of a case."""
 
 from .core.grading import Grading
 from .domain import Domain, build_domain

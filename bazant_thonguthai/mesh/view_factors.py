@@ -1,8 +1,9 @@
-"""Which walls of the voids in a plane section see one another, and how much.
+"""View factors between the walls of the voids in a plane section.
 
-By Crofton's formula A_i F_ij is half the measure of the straight lines that run from wall i to
-wall j through the void. Lines of one direction are counted exactly, in strips between the
-walls' ends, so shadows need no treatment of their own and A_i F_ij = A_j F_ji to the last digit.
+By Crofton's formula, A_i F_ij is half the measure of the straight lines that run from wall i to
+wall j through the void. For each direction the lines are integrated exactly, in strips between the
+walls' end points. Shadowing therefore needs no special treatment, and reciprocity, A_i F_ij = A_j
+F_ji, holds exactly.
 """
 
 from itertools import combinations
@@ -14,14 +15,14 @@ from ..errors import InputError
 from .core.cells import millimetres
 
 _DIRECTIONS = 360
-_SLACK = 1e-6  # of the body's size: how far from a plane of symmetry a point on it may lie
-_LEAK = 1e-5  # of the walls' length: what rounding may let through
+_SLACK = 1e-6  # tolerance for lying on a plane of symmetry, relative to the body's size
+_LEAK = 1e-5  # the fraction of the radiation that may escape through rounding errors
 
 
 class Rim(NamedTuple):
-    """Pieces of a section's surface, each running with the body on its left."""
+    """Straight pieces of a section's boundary, each directed with the body on its left."""
 
-    ends: np.ndarray  # by piece, end and axis
+    ends: np.ndarray  # indexed by piece, end and axis
     patch: np.ndarray  # the patch of a cavity's wall that it belongs to, or −1
     table: np.ndarray  # its [[boundary]], or −1
 
@@ -69,8 +70,11 @@ def exchange_areas(rim: Rim) -> Any:
 
 
 def _crossings(ends: np.ndarray, angle: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Strip by strip, in order along each: the piece that is crossed, the strip's width, and
-    whether the strip runs through a void from this crossing to the next."""
+    """Where strips at this angle cross the boundary, sorted by strip and then along the strip.
+
+    For each crossing, returns the piece that is crossed, the strip's width, and whether the strip
+    runs through a void from there to the next crossing.
+    """
     x, y, cos, sin = ends[..., 0], ends[..., 1], np.cos(angle), np.sin(angle)
     along, across = x * cos + y * sin, y * cos - x * sin
     edges = np.unique(across)
@@ -87,7 +91,10 @@ def _crossings(ends: np.ndarray, angle: float) -> tuple[np.ndarray, np.ndarray, 
 
 
 def _unfolded(rim: Rim) -> tuple[Rim, int]:
-    """With its images in the planes of symmetry that cut a void; and how many come before those."""
+    """Add the rim's images in the planes of symmetry that cut a void.
+
+    Also returns the number of original pieces, which come first.
+    """
     slack = _SLACK * np.ptp(rim.ends, axis=(0, 1)).max()
     mirrors = _mirrors(rim, slack)
     for mirror in mirrors:
@@ -101,7 +108,7 @@ def _unfolded(rim: Rim) -> tuple[Rim, int]:
 
 
 def _mirrors(rim: Rim, slack: float) -> list[_Mirror]:
-    """The insulated lines on which a wall ends, and which have the whole body on one side."""
+    """Planes of symmetry: insulated lines that meet a cavity and have the body on one side."""
     points = rim.ends[..., 0] + 1j * rim.ends[..., 1]
     meets_wall = np.isin(points, points[rim.patch >= 0]).any(axis=1)
     found: list[_Mirror] = []
@@ -119,7 +126,7 @@ def _mirrors(rim: Rim, slack: float) -> list[_Mirror]:
 def _not_enclosed(table: int, place: np.ndarray) -> InputError:
     return InputError(
         f"boundary.{table}.cavity: these faces do not enclose a void. From {millimetres(place)} "
-        "they look out of the body, or at a face that is no cavity. Give cavity = true to every "
-        "face round the void and within it. A void may be cut by one plane of symmetry, or by two "
-        "at right angles, which no [[boundary]] names."
+        "radiation leaves the body, or reaches a face that is not a cavity. Give cavity = true to "
+        "every face around the void and within it. A void may be cut by one plane of symmetry, or "
+        "by two at right angles, if no [[boundary]] names them."
     )

@@ -1,4 +1,4 @@
-"""Run as a script, this file writes down a refined mesh, which must not depend on the ranks."""
+"""Refinement of a user's mesh. As a script, this saves a refined mesh, to compare ranks."""
 
 import json
 import re

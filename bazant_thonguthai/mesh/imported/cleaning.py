@@ -1,4 +1,4 @@
-"""Bring the points and cells of a user's mesh into the form the solver needs, or refuse them."""
+"""Convert the points and cells of a user's mesh to the solver's conventions, or refuse them."""
 
 from __future__ import annotations
 
@@ -9,11 +9,11 @@ from ..core.cells import Floats, Ints, gmsh_order, millimetres
 
 LARGEST_BODY = 20.0  # metres; outside this range the unit is probably wrong
 SMALLEST_BODY = 0.005
-SMALLEST_SCALED_BODY = 0.025  # what the largest, drawn in metres, comes to if read as millimetres
+SMALLEST_SCALED_BODY = 0.025  # a body drawn in metres is smaller if read as millimetres
 
 
 def flatten(drawn: Floats, unit: float, dimension: int, name: str, warnings: list[str]) -> Floats:
-    """In metres, with one coordinate for each dimension of the cells."""
+    """Convert points to metres, with as many coordinates as the cells have dimensions."""
     if not (np.abs(drawn) < 1e30).all():
         raise InputError(f"{name} has coordinates that are not finite numbers. Mesh it again.")
     points = np.pad(drawn * unit, ((0, 0), (0, 3 - drawn.shape[1])))
@@ -31,7 +31,7 @@ def flatten(drawn: Floats, unit: float, dimension: int, name: str, warnings: lis
         )
     varying = np.flatnonzero(extent > 1e-7 * size)
     if len(varying) < dimension or varying[-1] < dimension:
-        return points[:, :dimension]  # if flat, its cells are refused as degenerate
+        return points[:, :dimension]  # collapsed cells are refused later, as degenerate
     if len(varying) == dimension:
         axes = ", ".join("xyz"[axis] for axis in varying)
         warnings.append(
@@ -62,7 +62,7 @@ def flatten(drawn: Floats, unit: float, dimension: int, name: str, warnings: lis
 
 
 def oriented(points: Floats, corners: Ints, name: str) -> Ints:
-    """Gmsh's corners in the order of DOLFINx, with reversed cells turned over."""
+    """Reorder corners from Gmsh's convention to DOLFINx's, and flip inverted cells."""
     dimension, count = points.shape[1], corners.shape[1]
     corners = corners[:, gmsh_order(dimension, count)]
     simplex = count == dimension + 1
@@ -85,7 +85,7 @@ def oriented(points: Floats, corners: Ints, name: str) -> Ints:
 
 
 def as_triangles(points: Floats, quads: Ints) -> Ints:
-    """Two triangles for each quadrilateral, cut through its wider pair of angles (Delaunay)."""
+    """Split each quadrilateral into two triangles, along its Delaunay diagonal."""
     z = (points[:, 0] + 1j * points[:, 1])[quads]
     first = np.angle((z[:, 2] - z[:, 0]) / (z[:, 1] - z[:, 0]))
     last = np.angle((z[:, 1] - z[:, 3]) / (z[:, 2] - z[:, 3]))
@@ -96,7 +96,7 @@ def as_triangles(points: Floats, quads: Ints) -> Ints:
 
 
 def check_axisymmetric(points: Floats, name: str) -> None:
-    """Refuse what cannot be revolved, and put on the axis what is off it only by rounding."""
+    """Refuse a mesh that cannot be revolved, and set radii that round below 0 to exactly 0."""
     if points.shape[1] == 3:
         raise InputError(f"{name} is 3-D. Remove geometry.axisymmetric, or give a 2-D section.")
     radius = points[:, 0]

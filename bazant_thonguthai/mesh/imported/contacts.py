@@ -11,26 +11,26 @@ from ...errors import InputError
 from ..core.cells import SIDES, Cells, Floats, Ints, linked, millimetres, sort_node_sets
 from ..core.raw import RawMesh
 
-_SAME_PLACE = 2e-6  # of the largest coordinate: files hold six or seven figures
-# As shares of a side's shortest edge:
+_SAME_PLACE = 2e-6  # relative to the largest coordinate; files have six or seven digits
+# Distances, as fractions of a side's shortest edge:
 _TOUCHING = 1e-3
-_NEAR = 0.15  # more than the gap between two polygons drawn on one curve
+_NEAR = 0.15  # exceeds the gap between two polygons that approximate the same curve
 _PAIRS_AT_ONCE = 500_000
 
 _CURE = (
     "Make the parts share their nodes and mesh them again. In Gmsh, start the script with "
     'SetFactory("OpenCASCADE"); put BooleanFragments{{ {0}{{:}}; Delete; }}{{}} before the '
-    "physical groups, and give those the new numbers. In Abaqus, merge the instances; in Salome, "
-    "make a partition."
+    "physical groups, and use the new numbers in those groups. In Abaqus, merge the instances. "
+    "In Salome, make a partition."
 )
 
 
 class UnjoinedParts(InputError):
-    """Heat would not pass where parts of the mesh meet."""
+    """Parts of the mesh touch or overlap without sharing nodes, so no heat would cross."""
 
 
 def with_nodes_joined(source: RawMesh) -> tuple[RawMesh, Ints]:
-    """The source with the first of the nodes at each place for all of them, and those replaced."""
+    """Merge coincident nodes. Return the new mesh, and the numbers of the replaced nodes."""
     from scipy.spatial import KDTree
 
     points = source.points
@@ -55,6 +55,7 @@ def with_nodes_joined(source: RawMesh) -> tuple[RawMesh, Ints]:
 
 
 def check_contacts(cells: Cells, name: str, warnings: list[str]) -> None:
+    """Refuse cells that overlap or touch without sharing nodes, and warn of separate parts."""
     order, first = sort_node_sets(cells.all_side_corners())
     count, middles = len(SIDES[cells.type]), cells.centres()
 
@@ -64,7 +65,7 @@ def check_contacts(cells: Cells, name: str, warnings: list[str]) -> None:
             raise UnjoinedParts(f"{name} has {problem}, as at {millimetres(places[0])}. {cure}")
 
     overlap, touch = "cells that overlap", "parts that touch without sharing nodes"
-    refuse(overlap, middles[order[1:][~first[1:] & ~first[:-1]] // count])  # three on one side
+    refuse(overlap, middles[order[1:][~first[1:] & ~first[:-1]] // count])  # 3 cells share a side
     one, other = order[:-1][~first[1:]], order[1:][~first[1:]]
     centres, outward = cells.side_frames(one)
     refuse(overlap, centres[np.vecdot(middles[other // count] - centres, outward) <= 0])
@@ -77,20 +78,20 @@ def check_contacts(cells: Cells, name: str, warnings: list[str]) -> None:
     length = np.min(edges or [np.abs(centres - middles[own])[:, 0]], axis=0)
     outward *= (length / np.linalg.norm(outward, axis=1))[:, None]
 
-    spots = _spots(corners)
-    inside = spots + 0.01 * (middles[own, None] - spots)
-    outside = spots + _TOUCHING * outward[:, None]
-    each = np.repeat(own, spots.shape[1])
+    samples = _sample_points(corners)
+    inside = samples + 0.01 * (middles[own, None] - samples)
+    outside = samples + _TOUCHING * outward[:, None]
+    each = np.repeat(own, samples.shape[1])
     for problem, points in ((overlap, inside), (touch, outside)):
-        holder = _other_holder(cells, points.reshape(len(each), -1), each)
-        refuse(problem, spots.reshape(len(each), -1)[holder >= 0])
+        holder = _containing_cell(cells, points.reshape(len(each), -1), each)
+        refuse(problem, samples.reshape(len(each), -1)[holder >= 0])
 
     part = linked(len(middles), one // count, other // count)
     if part.max() == 0:
         return
-    holder = _other_holder(cells, centres + _NEAR * outward, own)
+    holder = _containing_cell(cells, centres + _NEAR * outward, own)
     near = np.flatnonzero((holder >= 0) & (part[holder] != part[own]))
-    # Where one part has every other node of a curve, slivers are left between them.
+    # If one part uses only every other node of a shared curve, slivers remain between the parts.
     is_pinned = (nodes[near, :, None] == cells.corners[holder[near], None, :]).any(axis=(1, 2))
     refuse(touch, centres[near[is_pinned]])
     if len(near):
@@ -106,17 +107,17 @@ def check_contacts(cells: Cells, name: str, warnings: list[str]) -> None:
         )
 
 
-def _spots(corners: Floats) -> Floats:
-    """The middle of each side, and a point of it near each corner."""
+def _sample_points(corners: Floats) -> Floats:
+    """Points on each side: its centre, and one near each corner."""
     count = corners.shape[1]
     weights = 0.9 * np.eye(count) + 0.1 / count
-    if count == 4:  # bilinear, to stay on a side that is warped
+    if count == 4:  # bilinear weights keep the points on a warped side
         weights = np.kron(*[0.9 * np.eye(2) + 0.05] * 2)
     return np.asarray(np.vstack([np.full(count, 1 / count), weights]) @ corners)
 
 
-def _other_holder(cells: Cells, points: Floats, own: Ints) -> Ints:
-    """For each point, a cell other than its `own` in which it lies, or -1."""
+def _containing_cell(cells: Cells, points: Floats, own: Ints) -> Ints:
+    """For each point, a cell other than its `own` that contains it, or -1."""
     from scipy.spatial import KDTree
 
     low = np.column_stack([x[cells.corners].min(axis=1) for x in cells.points.T])
@@ -133,19 +134,19 @@ def _other_holder(cells: Cells, points: Floats, own: Ints) -> Ints:
             is_boxed = (low[cell, axis] <= x[point]) & (x[point] <= high[cell, axis])
             point, cell = point[is_boxed], cell[is_boxed]
         point, cell = point[cell != own[point]], cell[cell != own[point]]
-        holds = _hold(cells.points[cells.corners[cell]] - points[point, None])
+        holds = _contain_origin(cells.points[cells.corners[cell]] - points[point, None])
         holder[point[holds]] = cell[holds]
     return holder
 
 
-def _hold(corners: Floats) -> np.ndarray:
-    """Whether each cell holds the origin."""
+def _contain_origin(corners: Floats) -> np.ndarray:
+    """Whether each cell contains the origin."""
     _, count, dimension = corners.shape
     if count == dimension + 1:
         edges = (corners[:, 1:] - corners[:, :1]).mT
         local = np.linalg.solve(edges, -corners[:, 0, :, None])[..., 0]
         return np.asarray((local.min(axis=1) >= -1e-9) & (local.sum(axis=1) <= 1 + 1e-9))
-    # Newton's method on the multilinear map, kept within the cell, where it can be inverted.
+    # Invert the multilinear map by Newton's method, clipped to the cell, where it is regular.
     signs = 2.0 * ((np.arange(count)[:, None] >> np.arange(dimension)) & 1) - 1
     local = np.zeros((len(corners), dimension))
     active = np.arange(len(corners))

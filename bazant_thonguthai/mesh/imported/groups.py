@@ -1,4 +1,4 @@
-"""A user's mesh as a body: its groups become materials, bars and faces."""
+"""Turn a user's mesh into a body, whose materials, bars and faces come from its groups."""
 
 from __future__ import annotations
 
@@ -24,8 +24,8 @@ from .contacts import UnjoinedParts, check_contacts, with_nodes_joined
 from .round_bars import with_areas_kept
 from .solids import as_tetrahedra, cut_faces
 
-UNTAGGED = "untagged"  # the face made of every side of the surface that is in no group
-_CIRCLES = re.compile(rb"\b(Disk|Circle)\s*\(")  # in UTF-16 too, once its zeros are dropped
+UNTAGGED = "untagged"  # the name of the part of the surface that is in no group
+_CIRCLES = re.compile(rb"\b(Disk|Circle)\s*\(")  # also matches UTF-16 with its zero bytes removed
 _READERS = {
     ".msh": read_msh,
     ".geo": read_geo,
@@ -54,7 +54,10 @@ def import_body(
     anchored: Mapping[str, bool],
     default_material: str | None,
 ) -> Meshed:
-    """`anchored` has a key for each material of the case, and says whether it makes bars."""
+    """Read, check and repair a user's mesh, and assign its materials, bars and faces.
+
+    `anchored` maps each material of the case to whether its connected pieces count as bars.
+    """
     if isinstance(given, RawMesh):
         return _body(given, "geometry.mesh", unit, axisymmetric, anchored, default_material)
     source, settings = (
@@ -79,7 +82,7 @@ def import_body(
 
 
 def _has_the_same_groups(first: RawMesh, second: RawMesh) -> bool:
-    """Whether each group is still where it was: joining can renumber what a script names."""
+    """Whether each group is still in the same place. Joining parts can renumber entities."""
     boxes = []
     for source in (first, second):
         dimension = max(block.dimension for block in source.blocks)
@@ -119,7 +122,7 @@ def _body(
             f"{name} has parts that touch without sharing nodes; they were joined at the "
             f"{len(replaced):,} nodes that coincide, as at {millimetres(points[replaced[0]])}."
         )
-    source = _of_one_solid(_used_part(source, name)[0])
+    source = _with_one_solid_type(_used_part(source, name)[0])
     cells, groups = _cells(source, name, warnings)
     check_contacts(cells, name, warnings)
     labelled = {(source.name(dimension, group), group): cell for group, cell in groups.items()}
@@ -135,7 +138,7 @@ def _body(
 
 
 def _used_part(source: RawMesh, name: str) -> tuple[RawMesh, int]:
-    """The source without points that are no cell's corner, and the dimension of its cells."""
+    """Drop the points that are not a corner of any cell. Also return the cells' dimension."""
     blocks = [block for block in source.blocks if len(block.corners)]
     dimension = max((block.dimension for block in blocks), default=0)
     if dimension == 0:
@@ -158,8 +161,8 @@ def _used_part(source: RawMesh, name: str) -> tuple[RawMesh, int]:
     ), dimension
 
 
-def _of_one_solid(source: RawMesh) -> RawMesh:
-    """All in tetrahedra, if it has prisms or pyramids, or mixes its solids."""
+def _with_one_solid_type(source: RawMesh) -> RawMesh:
+    """Split all solids into tetrahedra if the mesh has prisms, pyramids or mixed solids."""
     kinds = {block.corners.shape[1] for block in source.blocks if block.dimension == 3}
     if kinds <= {4} or kinds == {8}:
         return source
@@ -174,7 +177,7 @@ def _of_one_solid(source: RawMesh) -> RawMesh:
 
 
 def _cells(source: RawMesh, name: str, warnings: list[str]) -> tuple[Cells, dict[int, Ints]]:
-    """Each cell once, all of one type, and the cells of each group."""
+    """The cells, without duplicates and all of one type, and the cells in each group."""
     points = source.points
     blocks = [block for block in source.blocks if block.dimension == points.shape[1]]
     check_cell_count(max(len(block.corners) for block in blocks))
@@ -227,7 +230,8 @@ def _fill_materials(
         if material not in filled and material != default:
             raise InputError(
                 f'[material.{material}] fills nothing: {name} has no group of cells "{material}". '
-                f"Its groups are: {listing}. Name the table after one, or set geometry.material."
+                f"Its groups are: {listing}. Name the table after one of them, or set "
+                "geometry.material."
             )
 
     for material, members in sorted(filled.items(), key=lambda item: -len(item[1])):
@@ -285,7 +289,7 @@ def _bars(cells: Cells, steel: np.ndarray) -> Ints:
 def _faces(
     source: RawMesh, cells: Cells
 ) -> tuple[dict[str, Ints], dict[str, str], tuple[str, ...]]:
-    """The exterior sides of each group, the groups' numbers, and those with sides inside."""
+    """Each face's exterior sides, the face names by group number, and the partly inner faces."""
     dimension = cells.points.shape[1] - 1
     exterior = cells.exterior_sides()
     surface = cells.side_corners(exterior)

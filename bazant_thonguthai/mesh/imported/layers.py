@@ -1,4 +1,4 @@
-"""What lies below the heated faces of a user's mesh, as walls that can stand in for it."""
+"""Describe the materials below the heated faces of a user's mesh as walls, for the pilot run."""
 
 from __future__ import annotations
 
@@ -21,15 +21,18 @@ class SurfaceLayers:
     stacks: dict[int, list[Stack]]  # for each heated [[boundary]], by its index
     dimension: int
     has_corners: bool  # heat comes from several directions
-    cell_depth: Grading  # how deep the cells are, at each depth
+    cell_depth: Grading  # the cell size normal to the face, at each depth
 
 
 def strata_of(body: Meshed, heated: Mapping[int, Ints], porous: set[str]) -> SurfaceLayers:
-    """`heated` has the sides of each [[boundary]] that heats."""
+    """The layers of material below each heated boundary, and the depth of the cells in them.
+
+    `heated` maps the index of each heating [[boundary]] to its sides.
+    """
     cells = body.cells
 
     def depths(sides: Ints) -> Floats:
-        """Of each cell's corners, and of its centre."""
+        """The depths of each cell's corners and centre below these sides."""
         depth_of = DistanceFrom(cells.points[cells.side_corners(sides)])
         return np.column_stack([depth_of(cells.points)[cells.corners], depth_of(cells.centres())])
 
@@ -46,14 +49,14 @@ def strata_of(body: Meshed, heated: Mapping[int, Ints], porous: set[str]) -> Sur
 
 
 def _stacks(body: Meshed, depth: Floats, deepest: float, porous: set[str]) -> list[Stack]:
-    """A wall through each porous material, or else through each that is not a bar."""
-    deepest = max(deepest, _SAME_DEPTH)  # a slip of unit is warned of elsewhere
+    """One wall for each porous material or, if none is porous, for each that is not a bar."""
+    deepest = max(deepest, _SAME_DEPTH)  # a wrong unit gets its warning elsewhere
     label, names = body.cells.label, body.materials
     top = {name: float(depth[label == i].min()) for i, name in enumerate(names)}
     bottom = {name: float(depth[label == i].max()) for i, name in enumerate(names)}
     bars = {names[i] for i in np.unique(label[body.cell_bar >= 0])}
     bulk = [name for name in names if name not in bars] or list(names)
-    # Steel counts as a layer only if it covers the rest, like the tube round a filled column.
+    # Steel counts as a layer only if it covers the rest, like the tube of a filled column.
     cover = [name for name in bars if top[name] + _SAME_DEPTH < min(top[each] for each in bulk)]
     layers = sorted({*bulk, *cover}, key=lambda name: (top[name], name))
     stacks = []
@@ -69,7 +72,7 @@ def _stacks(body: Meshed, depth: Floats, deepest: float, porous: set[str]) -> li
 
 
 def _cell_depth(cells: Cells, depth: Floats) -> Grading:
-    """At each depth, that of the deepest cells there, but for a tenth of the area."""
+    """The cell size normal to the face at each depth, as the 90th percentile by area."""
     order = np.argsort(np.ptp(depth, axis=1))
     top, bottom = depth.min(axis=1)[order], depth.max(axis=1)[order]
     width = np.linalg.norm(np.ptp(cells.points[cells.corners[order]], axis=1), axis=1)

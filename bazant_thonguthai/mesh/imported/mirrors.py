@@ -1,4 +1,4 @@
-"""The faces of a user's mesh in which it meets its mirror image, as part of a larger member."""
+"""Planes of symmetry of a user's mesh that is half or a quarter of a member."""
 
 from __future__ import annotations
 
@@ -13,16 +13,16 @@ from ...errors import InputError
 from ...text.wording import shown, suggestion
 from ..core.cells import Ints, Meshed
 
-_OFF_PLANE = 1e-6  # of the body's size
-_MOMENTS = ("side_moment", "moment")  # that bend across a plane normal to x, and to y
+_OFF_PLANE = 1e-6  # tolerance, relative to the body's size
+_MOMENTS = ("side_moment", "moment")  # asymmetric about a plane normal to x, and normal to y
 
 
 def with_mirrors(
     body: Meshed, names: Sequence[str], exposed: Sequence[str], load: Load | None
 ) -> Meshed:
-    """The body with these faces as its `mirrors`, and their sides in none of its `faces`.
+    """Make the named faces the body's `mirrors`, and remove their sides from its `faces`.
 
-    `exposed` are the faces that [[boundary]] tables name.
+    `exposed` lists the faces that [[boundary]] tables name.
     """
     planes: list[Mirror] = []
     faces = body.faces
@@ -36,14 +36,15 @@ def with_mirrors(
         own = _planes_of(body, sides)
         if not np.isin(sides, np.concatenate([sides[:0], *own.values()])).all():
             raise InputError(
-                f"geometry.mirror: {shown(name)} is not a flat end of the body, normal to an axis "
-                "and not round a revolved one. Put the plane of symmetry in a group of its own."
+                f"geometry.mirror: {shown(name)} is not a flat end of the body. A mirror must be "
+                "normal to an axis, and to the axis of revolution if the body has one. Put the "
+                "plane of symmetry in a group of its own."
             )
         for face in exposed:
             if np.isin(_sides_of(body, face), sides).any():
                 raise InputError(
                     f"geometry.mirror: {shown(name)} is a mirror, through which nothing passes, "
-                    f"but a [[boundary]] names {shown(face)}. Take it out of one of them."
+                    f"but a [[boundary]] names {shown(face)}. Remove the face from one of the two."
                 )
         planes += [plane for plane in own if plane not in planes]
         faces = {face: np.setdiff1d(kept, sides) for face, kept in faces.items()}
@@ -56,7 +57,7 @@ def with_mirrors(
 
 
 def unnamed_mirror_warnings(body: Meshed, claimed: Sequence[Ints], load: Load | None) -> list[str]:
-    """If a loaded section has a flat, insulated end, it may be half of the member."""
+    """Warn if a loaded section has a flat, insulated end, which may be a plane of symmetry."""
     if load is None or body.mirrors or body.axisymmetric or body.cells.points.shape[1] != 2:
         return []
     surface = body.cells.exterior_sides()
@@ -78,7 +79,7 @@ def _sides_of(body: Meshed, name: str) -> Ints:
 
 
 def _planes_of(body: Meshed, sides: Ints) -> dict[Mirror, Ints]:
-    """Those of `sides` that lie in each plane of the body's bounding box."""
+    """Group `sides` by the plane of the body's bounding box in which they lie, if any."""
     points = body.cells.points
     corners, slack = (
         points[body.cells.side_corners(sides)],
@@ -93,6 +94,7 @@ def _planes_of(body: Meshed, sides: Ints) -> dict[Mirror, Ints]:
 
 
 def _moment_across(body: Meshed, plane: Mirror, load: Load | None) -> str | None:
+    """The key of the load's moment that is not symmetric about the plane, or None."""
     dimension = body.cells.points.shape[1]
     if load is None or dimension == 3:
         return None

@@ -15,24 +15,25 @@ from .cleaning import as_triangles
 from .solids import as_tetrahedra
 from .splitting import bisected, edges_of, halved, is_simplex, sliced, with_sheets_cut
 
-DEEP_ENOUGH = 1.3  # layers; a cell no deeper than this is left as it is
-_MAX_GRID_NODE_RATIO = 3  # times the nodes of simplices: a grid's answer is the smoother
-# Under a corner the layers turn. Cells there are divided until a layer strays from its depth by no
-# more than so many of its thicknesses, plus a share of that depth; a solid cannot afford as much.
-_STRAYING = {1: (0.5, 0.0), 2: (0.5, 0.02), 3: (3.0, 0.15)}
+_MAX_LAYERS_PER_CELL = 1.3  # a cell that spans no more layers than this is not divided
+# A grid gives smoother results than simplices, so it may have this many times their nodes.
+_MAX_GRID_NODE_RATIO = 3
+# Layers bend at corners, where cells are bisected until the error in a layer's depth is at most
+# a × its thickness + b × its depth. These are (a, b) by dimension; 3-D is looser, to save nodes.
+_DEPTH_TOLERANCE = {1: (0.5, 0.0), 2: (0.5, 0.02), 3: (3.0, 0.15)}
 
 
 @dataclass(frozen=True)
 class Refinement(Grading):
-    """The depth of the layers, and what else is to be done with a user's mesh."""
+    """A plan for refining a user's mesh: the layer thickness at each depth, and the limits."""
 
-    halvings: int = 0  # of every edge, before it is layered
-    most_added: float = np.inf  # nodes; the layers are thickened until they add no more
+    halvings: int = 0  # how often every edge is halved before layering
+    most_added: float = np.inf  # the layers are thickened to add no more nodes than this
     warnings: tuple[str, ...] = ()
 
 
 class _Layers:
-    """The depths at which cells should end, below the heated sides."""
+    """The depths of the layer boundaries below the heated sides."""
 
     def __init__(self, depth_of: Callable[[Floats], Floats], grading: Grading, cells: Cells):
         self.depth_of, self.grading = depth_of, grading
@@ -43,16 +44,16 @@ class _Layers:
         self.levels = grid_lines([0.0, deepest], [grading])
 
     def above(self, depth: Floats) -> Floats:
-        """How many layers there are above these depths."""
+        """The number of layers above each depth, as a fraction."""
         return np.asarray(np.interp(depth, self.levels, np.arange(len(self.levels))))
 
     def extended(self, depth: Floats, cells: Cells) -> Floats:
-        """With the depths of the nodes that have been added."""
+        """Append the depths of newly added nodes to `depth`."""
         return np.append(depth, self.depth_of(cells.points[len(depth) :]))
 
 
 def refined(body: Meshed, heated: list[Ints], plan: Refinement) -> Meshed:
-    """`heated` holds the sides from which depth is measured."""
+    """Refine the body according to `plan`. Depth is measured from the `heated` sides."""
     cells = start = replace(body.cells, label=np.arange(len(body.cells.corners)))
     for _ in range(plan.halvings):
         check_cell_count(len(start.corners) * 2 ** start.points.shape[1])
@@ -67,9 +68,10 @@ def refined(body: Meshed, heated: list[Ints], plan: Refinement) -> Meshed:
         if thickening > 1:
             body.warnings.append(
                 f"To add no more than {plan.most_added:,.0f} nodes to the mesh, its layers are "
-                f"{thickening:.1f} times as thick as numerics.accuracy asks. In a wall, twice as "
-                "thick raises the peak pressure by 3 %, and 8 times by 19 %. Model a "
-                "symmetric part of the body, or set numerics.cell_size, which has no such limit."
+                f"{thickening:.1f} times as thick as numerics.accuracy asks. In a wall, layers "
+                "twice as thick raise the peak pressure by 3 %, and layers 8 times as thick by "
+                "19 %. Model a symmetric part of the body, or set numerics.cell_size, which has "
+                "no such limit."
             )
     if len(cells.corners) == len(body.cells.corners):
         return body
@@ -77,13 +79,13 @@ def refined(body: Meshed, heated: list[Ints], plan: Refinement) -> Meshed:
 
 
 def _layered(cells: Cells, layers: _Layers, most: float) -> Cells | None:
-    """None if it would take more than `most` nodes."""
+    """Divide cells into layers, or return None if that needs more than `most` nodes."""
     depth = layers.depth_of(cells.points)
     spans = np.ptp(
         layers.above(np.column_stack([depth[cells.corners], layers.depth_of(cells.centres())])),
         axis=1,
     )
-    if spans.max() <= DEEP_ENOUGH:
+    if spans.max() <= _MAX_LAYERS_PER_CELL:
         return cells
     if is_simplex(cells):
         return _sliced(cells, layers, depth, most)
@@ -97,16 +99,16 @@ def _layered(cells: Cells, layers: _Layers, most: float) -> Cells | None:
 
 
 def _as_grid(cells: Cells, layers: _Layers, depth: Floats, most: float) -> Cells | None:
-    """Halve whole rows or sheets, which is cheap where they run along the heated faces."""
+    """Halve whole rows or sheets of cells, which adds few nodes if they follow the faces."""
     dimension = cells.points.shape[1]
     while len(cells.points) <= most:
         edges, of_cells = edges_of(cells)
         level = layers.above(depth)
         spans = np.ptp(level[edges], axis=1)[of_cells].reshape(len(of_cells), dimension, -1)
-        marked = spans.max(axis=2) > DEEP_ENOUGH
-        if not marked.any():  # a cell may yet be deeper in its middle than at any corner
+        marked = spans.max(axis=2) > _MAX_LAYERS_PER_CELL
+        if not marked.any():  # a cell's centre may still be deeper than all its corners
             middle = layers.above(layers.depth_of(cells.centres()))
-            marked[middle - level[cells.corners].max(axis=1) > DEEP_ENOUGH / 2] = True
+            marked[middle - level[cells.corners].max(axis=1) > _MAX_LAYERS_PER_CELL / 2] = True
         if not marked.any():
             return cells
         check_cell_count(int((2 ** marked.sum(axis=1)).sum()))
@@ -117,7 +119,7 @@ def _as_grid(cells: Cells, layers: _Layers, depth: Floats, most: float) -> Cells
 
 
 def _as_simplices(cells: Cells) -> Cells | None:
-    """None if hexahedra are so warped that their tetrahedra would overlap."""
+    """Split cells into simplices. None if warped hexahedra would give overlapping tetrahedra."""
     if cells.points.shape[1] == 2:
         return Cells(cells.points, as_triangles(cells.points, cells.corners), cells.label.repeat(2))
     corners, parent = as_tetrahedra(cells.corners[:, gmsh_order(3, 8)])
@@ -126,8 +128,9 @@ def _as_simplices(cells: Cells) -> Cells | None:
 
 
 def _sliced(cells: Cells, layers: _Layers, depth: Floats, most: float) -> Cells | None:
+    """Bisect simplices until depth is nearly linear in each, then slice them along the layers."""
     dimension = cells.points.shape[1]
-    thicknesses, share = _STRAYING[dimension]
+    thicknesses, share = _DEPTH_TOLERANCE[dimension]
     checked = 0
     while True:
         edges, of_cells = edges_of(cells)
@@ -151,13 +154,13 @@ def _sliced(cells: Cells, layers: _Layers, depth: Floats, most: float) -> Cells 
 
 
 def _volumes(simplices: Cells) -> Floats:
-    """Signed, and d! times too large."""
+    """The signed volumes of the simplices, times the factorial of the dimension."""
     x = simplices.points[simplices.corners]
     return np.asarray(np.linalg.det(x[:, 1:] - x[:, :1]))
 
 
 def _in_order(cells: Cells) -> Cells:
-    """With the pieces of each cell together, and none reversed."""
+    """Sort the pieces by their parent cell, and flip any that are inverted."""
     corners = cells.corners.copy()
     if is_simplex(cells):
         is_reversed = _volumes(cells) < 0
@@ -167,10 +170,13 @@ def _in_order(cells: Cells) -> Cells:
 
 
 def _with_groups_of(body: Meshed, pieces: Cells) -> Meshed:
-    """`pieces` are labelled with the cell of `body` that each is part of."""
+    """Give the refined cells the materials, bars and faces of their parents in `body`.
+
+    The label of each piece is the index of its parent cell.
+    """
     parent, each = pieces.label, len(SIDES[body.cells.type])
     sides = pieces.exterior_sides()
-    # A side is part of that exterior side of its parent which faces the same way.
+    # Match each exterior side to the exterior side of its parent with the closest normal.
     candidates = parent[sides // len(SIDES[pieces.type]), None] * each + np.arange(each)
     normals = body.cells.side_frames(candidates.ravel())[1].reshape(*candidates.shape, -1)
     normals /= np.linalg.norm(normals, axis=2, keepdims=True)

@@ -1,4 +1,4 @@
-"""Round bars in a plane mesh. A polygon with its corners on the circle has too little area."""
+"""Correct the area of round bars in a plane mesh, where they are inscribed polygons."""
 
 from __future__ import annotations
 
@@ -8,18 +8,18 @@ import numpy as np
 
 from ..core.cells import Cells, Floats, Ints, gmsh_order, millimetres, number_node_sets
 
-_WIDEST_ARC = np.radians(61)  # of one side: a hexagon may be a disk, but a square is a square
-_OFF_CIRCLE = 1e-4  # of the radius
-_NOTICEABLE_LOSS = 0.02  # of a bar's area
+_WIDEST_ARC = np.radians(61)  # per side, so a hexagon can count as a disk but a square cannot
+_OFF_CIRCLE = 1e-4  # tolerance, relative to the radius
+_NOTICEABLE_LOSS = 0.02  # fraction of a bar's area
 
 
 def with_areas_kept(
     cells: Cells, cell_bar: Ints, has_circles: bool, name: str, warnings: list[str]
 ) -> Cells:
-    """Widen each bar whose corners lie on a circle until it has that circle's area.
+    """Enlarge each bar whose corners lie on a circle until it has that circle's area.
 
-    That is done only if the source `has_circles`. Otherwise the polygon may have been meant as it
-    is, and draws a warning.
+    Bars are enlarged only if the source file draws circles (`has_circles`). Otherwise the polygon
+    may be intended, so it is kept, with a warning.
     """
     if cells.points.shape[1] != 2 or cell_bar.max() < 0:
         return cells
@@ -45,9 +45,10 @@ def with_areas_kept(
 
 
 def _disk(rim: Floats, corners: Floats) -> tuple[Floats, float] | None:
-    """The centre of a whole, half or quarter disk, and the share of its area that `rim` encloses.
+    """Fit a whole, half or quarter disk to a bar, or return None if none fits.
 
-    `rim` has the two ends of each side, and `corners` those of the bar's cells.
+    Returns the disk's centre, and the fraction of its area that the polygon encloses. `rim` holds
+    the two ends of each side of the polygon, and `corners` the corners of the bar's cells.
     """
     origin = rim.mean(axis=(0, 1))
     x = (rim - origin).reshape(-1, 2)
@@ -66,7 +67,7 @@ def _disk(rim: Floats, corners: Floats) -> tuple[Floats, float] | None:
 
 
 def _keeps_its_cells(cells: Cells, points: Floats) -> bool:
-    """Whether every corner of every cell still turns the same way."""
+    """Whether moving the nodes to `points` leaves every cell convex and the same way round."""
     corners = cells.corners[:, gmsh_order(2, cells.corners.shape[1])]
 
     def turns(x: Floats) -> Floats:

@@ -1,7 +1,8 @@
-"""Cut prisms, pyramids and hexahedra into tetrahedra that meet face to face.
+"""Split prisms, pyramids and hexahedra into a conforming mesh of tetrahedra.
 
-Each face is cut from its lowest node, and each cell is the cone from its lowest node over the
-faces beyond it. Neighbours agree, since they see the same numbers.
+Each face is split along the diagonal through its lowest-numbered node. Each cell's lowest-numbered
+node is then joined to the faces that do not contain it. Neighbouring cells split a shared face in
+the same way, since they see the same node numbers.
 """
 
 from __future__ import annotations
@@ -10,7 +11,7 @@ import numpy as np
 
 from ..core.cells import Ints
 
-# Corners in the order of Gmsh and VTK; each face goes round.
+# The faces of each solid, by its number of corners. Corners are numbered as in Gmsh and VTK.
 _FACES = {
     5: [[0, 3, 2, 1], [0, 1, 4], [1, 2, 4], [2, 3, 4], [3, 0, 4]],
     6: [[0, 2, 1], [3, 4, 5], [0, 1, 4, 3], [1, 2, 5, 4], [2, 0, 3, 5]],
@@ -19,7 +20,7 @@ _FACES = {
 
 
 def cut_faces(faces: Ints) -> list[Ints]:
-    """One triangle for each row, or two for a quadrilateral."""
+    """Split quadrilateral faces into two triangles each. Triangles are returned unchanged."""
     if faces.shape[1] == 3:
         return [faces]
     turned = np.take_along_axis(faces, (faces.argmin(axis=1)[:, None] + np.arange(4)) % 4, axis=1)
@@ -27,7 +28,7 @@ def cut_faces(faces: Ints) -> list[Ints]:
 
 
 def as_tetrahedra(solids: Ints) -> tuple[Ints, Ints]:
-    """The tetrahedra, and the row that each came from."""
+    """Split solids into tetrahedra. Also return the index of each one's parent solid."""
     apex, pieces, parents = solids.min(axis=1), [], []
     for face in _FACES[solids.shape[1]]:
         beyond = np.flatnonzero((solids[:, face] != apex[:, None]).all(axis=1))

@@ -1,6 +1,7 @@
-"""Ways to divide cells so that neighbours still meet face to face.
+"""Subdivide cells while keeping the mesh conforming.
 
-Each keeps the old nodes and their numbers, and gives every piece the label of its cell.
+Each function keeps the existing nodes and their numbers, and gives every piece the label of its
+parent cell.
 """
 
 from __future__ import annotations
@@ -12,11 +13,11 @@ from numpy.typing import NDArray
 
 from ..core.cells import Cells, Floats, Ints, linked
 
-_BASE = 2**31  # a pair of nodes is the number first * _BASE + second
+_BASE = 2**31  # a pair of nodes is encoded as first * _BASE + second
 
 
 def edges_of(cells: Cells) -> tuple[Ints, Ints]:
-    """The two nodes of each edge, and the edges of each cell: axis by axis, if it has axes."""
+    """The two nodes of each edge, and the edges of each cell, sorted by axis in a grid cell."""
     ends = cells.corners[:, local_edges(cells.points.shape[1], cells.corners.shape[1])]
     keys, of_cells = np.unique(_key(ends[..., 0], ends[..., 1]), return_inverse=True)
     return np.column_stack(np.divmod(keys, _BASE)), of_cells
@@ -39,7 +40,7 @@ def _key(first: Ints, second: Ints) -> Ints:
 
 
 def halved(cells: Cells) -> Cells:
-    """With every edge cut in two."""
+    """Subdivide the cells so that every edge is cut in two."""
     if is_simplex(cells):
         edges, of_cells = edges_of(cells)
         return bisected(cells, edges, of_cells, np.ones(len(edges), dtype=bool))
@@ -47,7 +48,7 @@ def halved(cells: Cells) -> Cells:
 
 
 def bisected(cells: Cells, edges: Ints, of_cells: Ints, marked: NDArray[np.bool_]) -> Cells:
-    """Simplices with the marked edges cut, each cell's longest first, which keeps their shape."""
+    """Bisect the marked edges of simplices, longest edge first to preserve their shape."""
     lengths = np.linalg.norm(np.subtract(*cells.points[edges.T]), axis=1)
     order = np.argsort(lengths.round(12), kind="stable")
     ranks, marked = np.argsort(order)[of_cells], marked[order]
@@ -73,11 +74,12 @@ def bisected(cells: Cells, edges: Ints, of_cells: Ints, marked: NDArray[np.bool_
 
 
 def sliced(cells: Cells, depth: Floats, levels: Floats, level: Ints) -> Cells:
-    """Simplices cut at each of `levels` of a depth that is linear in them.
+    """Slice simplices along the contours `levels` of `depth`, which is linear in each cell.
 
-    A node counts as lying on its `level`, the nearest, so no slice is a sliver. A slice is
-    (corners below) × (corners above) × (its two levels), and each staircase through that product
-    is a simplex. All cells rank their corners alike, so they cut a shared side alike.
+    Each node counts as lying on its nearest contour, `level`, so no slice is a sliver. A slice is
+    the product (corners below) × (corners above) × (its two contours), and each monotone path
+    through that product is a simplex. All cells order their corners by the same rule, so they split
+    a shared side in the same way.
     """
     edges, _ = edges_of(cells)
     keys = _key(*edges.T)
@@ -117,13 +119,13 @@ def sliced(cells: Cells, depth: Floats, levels: Floats, level: Ints) -> Cells:
 
 
 def _runs(counts: Ints) -> tuple[Ints, Ints]:
-    """Each index as often as its count, and which of those times it is."""
+    """Repeat each index by its count, and number the repeats of each index from 0."""
     index = np.repeat(np.arange(len(counts)), counts)
     return index, np.arange(len(index)) - (np.cumsum(counts) - counts)[index]
 
 
 def with_sheets_cut(cells: Cells, marked: NDArray[np.bool_]) -> Cells:
-    """Quadrilaterals or hexahedra halved along the marked axes, with their rows or sheets."""
+    """Halve grid cells along the marked axes, with the whole row or sheet that each is in."""
     edges, of_cells = edges_of(cells)
     dimension = marked.shape[1]
     parallel = of_cells.reshape(len(marked), dimension, -1)
@@ -138,7 +140,7 @@ def with_sheets_cut(cells: Cells, marked: NDArray[np.bool_]) -> Cells:
         for offset in bits[(bits <= cut).all(axis=1)]:
             key, place = [], []
             for halves in np.where(cut, bits + offset, 2 * bits):
-                # The middle of an edge, a side or a cell is known by its lowest node's diagonal.
+                # The diagonal from its lowest node identifies the centre of an edge, side or cell.
                 nodes = cells.corners[chosen][:, (np.abs(2 * bits - halves) <= 1).all(axis=1)]
                 opposite = nodes[np.arange(len(nodes)), -1 - nodes.argmin(axis=1)]
                 lowest = nodes.min(axis=1)

@@ -1,4 +1,4 @@
-"""The keywords of an Abaqus input file, each with its parameters and its lines of data."""
+"""Split an Abaqus input file into cards: keywords with their parameters and data lines."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ _FIELD = re.compile(r'(?:"[^"]*"|[^,"])+')
 
 @dataclass
 class Card:
-    keyword: str  # in lower case, with no spaces; so are the names of the parameters
+    keyword: str  # in lower case without spaces, as are the parameters' names
     parameters: dict[str, str]
     place: str  # its file and line, for messages
     lines: list[str] = field(default_factory=list)
@@ -34,7 +34,7 @@ class Card:
 
 
 def read_cards(path: Path) -> list[Card]:
-    """With the lines of each included file in its place."""
+    """Read the cards of a file, with its included files expanded in place."""
     cards: list[Card] = []
     for item in _items(path, []):
         if isinstance(item, Card):
@@ -61,7 +61,7 @@ def _items(path: Path, opened: list[int]) -> Iterator[Card | str]:
             for later in range(number, min(number + 9, len(lines))):
                 if not line.endswith(",") or "=" not in lines[later] or lines[later][0] == "*":
                     break
-                line, lines[later] = line + lines[later], ""  # its parameters go on below
+                line, lines[later] = line + lines[later], ""  # a continuation line
             card = _card(line, f"{path}, line {number}")
             if card.keyword != "include":
                 yield card

@@ -15,7 +15,7 @@ from ..core.cells import Floats, Ints, check_cell_count
 from ..core.raw import Block, RawMesh
 from .abaqus_cards import Card, read_cards
 
-# Types of element by dimension. The group is the number of nodes, or else the second item is.
+# (dimension, pattern of the element type, number of nodes). If that is 0, the pattern captures it.
 _TYPES = [
     (3, r"(?:[DQAE]|EM|DC)?C3D(\d+)", 0),
     (3, r"SC(\d)", 0),
@@ -25,7 +25,7 @@ _TYPES = [
     (1, r"B[23][13]()", 2),
     (1, r"B[23]2()", 3),
 ]
-# The corners among so many nodes. A line of three has its middle node in the middle.
+# Which nodes are corners, by dimension and node count. A 3-node line lists its midpoint second.
 _CORNERS: dict[int, dict[int, Sequence[int]]] = {
     1: {2: [0, 1], 3: [0, 2]},
     2: dict.fromkeys((3, 6), range(3)) | dict.fromkeys((4, 8, 9), range(4)),
@@ -44,8 +44,8 @@ _FACES = {
     (3, 6): "123 465 1452 2563 3641",
     (3, 8): "1234 5876 1562 2673 3784 4851",
 }
-_UNREAD = ("system", "ngen", "nfill", "ncopy", "nmap", "elgen", "elcopy")
-_JOINTS = ("embeddedelement", "rebar", "rebarlayer")
+_UNSUPPORTED = ("system", "ngen", "nfill", "ncopy", "nmap", "elgen", "elcopy")
+_EMBEDDED = ("embeddedelement", "rebar", "rebarlayer")
 
 
 @dataclass
@@ -58,7 +58,7 @@ class _Elements:
 
 @dataclass
 class _Part:
-    """Abaqus numbers nodes and elements within each part. Names of sets are in capitals here."""
+    """A part or an instance, with its own node and element numbers. Set names are in capitals."""
 
     labels: list[int] = field(default_factory=list)
     points: list[list[float]] = field(default_factory=list)
@@ -72,11 +72,13 @@ class _Part:
 
 
 class _Deck:
+    """The parts, instances and sets of an input file, built up card by card."""
+
     def __init__(self) -> None:
         self.top = self.current = _Part()
         self.parts: dict[str, _Part] = {}
         self.instances: dict[str, _Part] = {"": self.top}
-        self.spelling: dict[str, str] = {}  # of each name that a user would look for
+        self.spelling: dict[str, str] = {}  # the original case of each name that is not internal
         self.notes: list[str] = []
         self.revolved = False
 
@@ -99,9 +101,9 @@ class _Deck:
             case "solidsection" if "material" in card.parameters:
                 for part, labels in self._members("elset", card["elset"], self.current):
                     part.extend("elset", self._named(card, "material"), labels)
-            case keyword if keyword in _JOINTS:
+            case keyword if keyword in _EMBEDDED:
                 self.notes.append("has embedded reinforcement, which is left out: draw it as cells")
-            case keyword if keyword in _UNREAD and card.lines:
+            case keyword if keyword in _UNSUPPORTED and card.lines:
                 raise ValueError("it generates or moves nodes or elements, which is not supported")
 
     def _named(self, card: Card, parameter: str) -> str:
@@ -117,7 +119,7 @@ class _Deck:
         )
         self.current.placing = [list(map(_number, row)) for row in card.rows()]
         if any(len(row) not in (2, 3, 7) for row in self.current.placing):
-            raise ValueError("it needs a shift of 3 numbers, and then a rotation of 7")
+            raise ValueError("it needs a translation of 3 numbers, and then a rotation of 7")
         if len(self.instances) > limits.MAX_LIST_ITEMS:
             raise ValueError(f"there are more than {limits.MAX_LIST_ITEMS:,} instances")
         check_cell_count(sum(len(each.labels) for each in self.instances.values()))
@@ -157,7 +159,7 @@ class _Deck:
             self.current.extend("elset", self._named(card, "elset"), rows[:, 0])
 
     def _members(self, kind: str, word: str, part: _Part) -> list[tuple[_Part, Ints]]:
-        """What a number or the name of a set stands for, in each part that has some of it."""
+        """Resolve a number or a set's name to node or element labels, in each part that has any."""
         word = word.strip('"').upper()
         instance, _, rest = word.rpartition(".")
         if instance and (holder := self.instances.get(instance.strip('"'))):
@@ -213,7 +215,7 @@ def read_inp(path: Path) -> RawMesh:
                 f"{card.place}: *{card.keyword[:40]} cannot be read: {str(error)[:200]}. "
                 "Correct it, or write the input file again from Abaqus/CAE."
             ) from None
-    # A file of parts alone, as meshers write it, has each part once and in its place.
+    # Meshers write parts without instances. Each part is then used once, untransformed.
     parts = [deck.top, *deck.parts.values()]
     parts = list(deck.instances.values()) if len(deck.instances) > 1 else parts
     dimension = max((each.dimension for part in parts for each in part.elements), default=0)
@@ -265,7 +267,10 @@ def _blocks(part: _Part, number: dict[str, int], dimension: int) -> list[Block]:
 
 
 def _fills_its_cells(part: _Part, name: str, dimension: int) -> bool:
-    """Abaqus/CAE gives a region a set of nodes too, which is no face."""
+    """Whether a node set covers the element set of the same name, and so is not a face.
+
+    Abaqus/CAE writes both kinds of set for a region.
+    """
     members = part.sets.get(("elset", name), np.empty(0, dtype=np.int64))
     cells = [each for each in part.elements if each.dimension == dimension]
     nodes = [each.corners[np.isin(each.labels, members)].ravel() for each in cells]
@@ -275,16 +280,16 @@ def _fills_its_cells(part: _Part, name: str, dimension: int) -> bool:
 
 
 def _positions(labels: Ints, wanted: Ints) -> Ints:
-    """Where each label was last defined, or -1."""
+    """The index in `labels` of the last definition of each wanted label, or -1."""
     order = np.append(np.argsort(labels, kind="stable"), -1)
     found = order[np.searchsorted(labels[order[:-1]], wanted, side="right") - 1]
     return np.where(np.append(labels, 0)[found] == wanted, found, -1)
 
 
 def _placed(part: _Part) -> Floats:
-    """Shifted, and then turned by some degrees about the axis through two points."""
+    """The instance's points after its translation, and its rotation about a two-point axis."""
     points = np.array(part.points, dtype=float).reshape(-1, 3)
-    with np.errstate(all="ignore"):  # what is not finite is refused later
+    with np.errstate(all="ignore"):  # non-finite coordinates are refused later
         for row in part.placing:
             if len(row) < 7:
                 points = points + [*row, 0.0][:3]
@@ -297,5 +302,5 @@ def _placed(part: _Part) -> Floats:
 
 
 def _number(text: str) -> float:
-    """A blank is 0, and Fortran may write D for E."""
+    """Parse a Fortran number, in which a blank is 0 and the exponent may be written with D."""
     return float(text.upper().replace("D", "E") or 0)

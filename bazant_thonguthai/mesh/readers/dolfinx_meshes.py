@@ -1,4 +1,4 @@
-"""Take a mesh and tags that the user made with DOLFINx."""
+"""Read a mesh and tags that the user made with DOLFINx."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ def gather_mesh(
     cell_tags: dolfinx.mesh.MeshTags | None,
     facet_tags: dolfinx.mesh.MeshTags | None,
 ) -> RawMesh | None:
-    """The whole mesh on rank 0 of its communicator, in its original numbering. Collective."""
+    """Gather the mesh on rank 0 of its communicator, in its original numbering. Collective."""
     topology, comm = mesh.topology, mesh.comm
     dimension = topology.dim
     cell = mesh.basix_cell()

@@ -1,4 +1,4 @@
-"""Read .vtu and .med files, whose libraries a damaged file can crash, in a process of their own."""
+"""Read .vtu and .med files in a subprocess, since a damaged file can crash their libraries."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from ...errors import InputError, SetupError
 from ...text.decoding import decode, encoding_of
 from ..core.memory_limit import cells_that_fit
 from ..core.raw import RawMesh
-from .workers import mesh_left, run_worker
+from .workers import load_saved_mesh, run_worker
 
 
 def read_exchange_file(path: Path) -> RawMesh:
@@ -27,11 +27,11 @@ def read_exchange_file(path: Path) -> RawMesh:
                 f"{path} cannot be read as a {kind} mesh: {reason}. Write it again, as one "
                 "unstructured mesh of lines, triangles, quadrilaterals or solid cells."
             )
-        return mesh_left(folder, outcome)
+        return load_saved_mesh(folder, outcome)
 
 
 def _plain_xml(path: Path, folder: Path) -> Path:
-    """A copy in UTF-8 that starts with its first tag, unless it holds raw bytes."""
+    """Copy the file as UTF-8 without its XML declaration. Raw binary data is copied unchanged."""
     content = path.read_bytes()
     if b'encoding="raw"' not in content:
         content = decode(content, encoding_of(content)).strip("\ufeff\x1a\0 \t\r\n").encode()

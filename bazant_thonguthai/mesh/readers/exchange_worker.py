@@ -1,4 +1,4 @@
-"""Read a .vtu or .med file and leave the mesh in the working folder. Run by `sandbox.py`."""
+"""Read a .vtu or .med file and save the mesh in the working folder. Run by `sandbox.py`."""
 
 from __future__ import annotations
 
@@ -22,7 +22,7 @@ _SHAPES = {
 }
 _GROUP_ARRAY = re.compile("physical|material|entityid|region|group|tag|marker|:ref", re.IGNORECASE)
 _BOOKKEEPING = re.compile("geometrical|ghost|vtkOriginal|dim_tags", re.IGNORECASE)
-_MOST_GROUPS = 10_000
+_MAX_GROUPS = 10_000
 
 
 @dataclass
@@ -54,7 +54,7 @@ def main(file: str, kind: str, max_cells: int) -> dict[str, Any]:
             raise ValueError("its points do not have one, two or three coordinates")
     except ImportError:
         raise
-    except Exception as error:  # meshio and h5py raise anything at a damaged file
+    except Exception as error:  # meshio and h5py raise all kinds of error on a damaged file
         is_worded = isinstance(error, ValueError | OSError) and str(error)
         return {"error": (is_worded or f"it is damaged ({error!r})")[:300]}
     np.savez("mesh.npz", points, *found.corners, *found.node_sets.values())
@@ -73,8 +73,8 @@ def _check_size(count: int, max_cells: int) -> None:
 
 def _distinct(tags: np.ndarray) -> list[int]:
     values = np.unique(tags).astype(int).tolist()
-    if len(values) > _MOST_GROUPS:
-        raise ValueError(f"it has more than {_MOST_GROUPS:,} groups")
+    if len(values) > _MAX_GROUPS:
+        raise ValueError(f"it has more than {_MAX_GROUPS:,} groups")
     return list(values)
 
 
@@ -84,7 +84,7 @@ def _vtu(file: str, max_cells: int) -> _Found:
     stated = re.findall(rb"""NumberOfCells\s*=\s*["']\s*([0-9]{1,18})""", Path(file).read_bytes())
     _check_size(count := sum(map(int, stated)), max_cells)
     mesh = meshio.vtu.read(file)
-    if (read := sum(map(len, mesh.cells))) != count:  # meshio passes over what it does not know
+    if (read := sum(map(len, mesh.cells))) != count:  # meshio skips unknown cell types
         raise ValueError(f"only {read:,} of its {count:,} cells are of a known type, in one piece")
     found = _Found(mesh.points)
     arrays = {name: np.concatenate(parts) for name, parts in mesh.cell_data.items()}
@@ -100,7 +100,7 @@ def _vtu(file: str, max_cells: int) -> _Found:
         for tag in _distinct(tags):
             is_grouped = tag != -1 or fitting[0] == "cell_tags"  # MED's families are negative
             found.add(block.type, block.data[tags == tag], [tag] * is_grouped)
-    # meshio numbers its sets from 0, and joins their names to name the array.
+    # meshio numbers its sets from 0, and names the array by joining their names with hyphens.
     sets = fitting[0].split("-") if fitting and ":" not in fitting[0] else []
     if sets and len(sets) == arrays[fitting[0]].max() + 1:
         found.name(dict(enumerate(sets)))
@@ -117,11 +117,14 @@ def _is_tags(name: str, values: np.ndarray, count: int) -> bool:
     if values.size != count or not count or _BOOKKEEPING.search(name):
         return False
     is_whole = values.dtype.kind in "iu" or (_GROUP_ARRAY.search(name) and (values % 1 == 0).all())
-    return bool(is_whole) and len(np.unique(values)) <= _MOST_GROUPS
+    return bool(is_whole) and len(np.unique(values)) <= _MAX_GROUPS
 
 
 def _med(file: str, max_cells: int) -> _Found:
-    """With h5py: meshio stops at a family that is in no group, as Gmsh and Salome write them."""
+    """Read a MED file with h5py.
+
+    meshio fails on a family that is in no group, which Gmsh and Salome both write.
+    """
     import h5py
 
     def table(dataset: Any) -> np.ndarray:
@@ -154,10 +157,10 @@ def _med(file: str, max_cells: int) -> _Found:
 
 
 def _med_groups(families: Any) -> dict[str, list[int]]:
-    """The families of each group. A family is the elements that are in just the same groups."""
+    """The families in each group. A MED family is the elements that share the same groups."""
     groups: dict[str, list[int]] = {}
     for family in families.values():
-        for letters in family["GRO/NOM"][:_MOST_GROUPS] if "GRO" in family else ():
+        for letters in family["GRO/NOM"][:_MAX_GROUPS] if "GRO" in family else ():
             name = letters.tobytes().partition(b"\0")[0].strip().decode(errors="replace")
             groups.setdefault(name, []).append(int(family.attrs["NUM"]))
     return dict(sorted(groups.items()))

@@ -1,7 +1,7 @@
 """Refuse .geo scripts that could do more than describe a geometry and its mesh.
 
-Gmsh is given the text that was checked, not the file: comments are gone, and each Include
-points to a checked copy. Line numbers are kept.
+Gmsh receives the checked text rather than the original file. Comments are removed, each Include
+points to a checked copy, and line numbers are preserved.
 """
 
 from __future__ import annotations
@@ -32,7 +32,7 @@ _FORBIDDEN = {
 # Options such as General.ErrorFileName name files that Gmsh writes.
 _FILE_OPTION = re.compile(r"FileName|LogFile")
 # Gmsh skips a false branch by searching the raw text for these, and would resume mid-string.
-_RESUMES = re.compile(r"EndIf|ElseIf|Else|EndFor|Return")
+_BRANCH_ENDS = re.compile(r"EndIf|ElseIf|Else|EndFor|Return")
 _LONGEST_STRING = 1000  # bytes; Gmsh ends a longer one early
 _TOKEN = re.compile(
     r"""(?P<comment>//[^\n]*|/\*.*?(?:\*/|\Z))
@@ -53,7 +53,7 @@ class Script:
 
 
 def checked_scripts(path: Path) -> list[Script]:
-    """The script at `path`, then every one that it includes."""
+    """Check the script at `path` and all that it includes. The main script is returned first."""
     scripts: list[Script] = []
     _check(path, scripts, ())
     return scripts
@@ -97,20 +97,21 @@ def _check(path: Path, scripts: list[Script], parents: tuple[Path, ...]) -> str:
 
 
 def _plain(token: re.Match[str]) -> str:
-    """Comments, and the spaces that web pages and word processors use, as ordinary space."""
+    """The token's text, with comments and unusual whitespace replaced by ordinary spaces."""
     is_blank = token.lastgroup in ("comment", "space")
     return " " + "\n" * token[0].count("\n") if is_blank else token[0]
 
 
 def _problem(kind: str | None, words: list[str], position: int) -> str | None:
+    """Why the token at `position` is not allowed, or None if it is."""
     word = words[position]
     if kind == "symbol" and word in "\"'":
         return "a string is not closed"
     if kind == "string" and (len(word.encode()) > _LONGEST_STRING or word[-2] == "\\"):
         return "a string is too long or ends in a backslash, and Gmsh could read it as commands"
-    resumes = _RESUMES.search(word)
-    if resumes and resumes[0] != word:
-        return f'Gmsh could take the "{resumes[0]}" in {word[:40]} for a command'
+    branch_end = _BRANCH_ENDS.search(word)
+    if branch_end and branch_end[0] != word:
+        return f'Gmsh could take the "{branch_end[0]}" in {word[:40]} for a command'
     if kind != "word":
         return None
     if word in _FORBIDDEN:

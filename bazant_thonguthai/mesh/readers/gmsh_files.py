@@ -1,7 +1,7 @@
-"""Read .msh files and mesh .geo files, through Gmsh in a process and a folder of its own.
+"""Read .msh files and mesh .geo files, with Gmsh in a subprocess and a temporary folder.
 
-Gmsh runs as a script any file it does not recognise, and any NAME.opt beside the one it opens.
-So it only ever sees checked copies.
+Gmsh executes any file that it does not recognise as a script, and also any NAME.opt beside the file
+that it opens. It is therefore given only checked copies.
 """
 
 from __future__ import annotations
@@ -17,7 +17,7 @@ from ...errors import InputError, SetupError
 from ...text.decoding import encoding_of, error_handler
 from ..core.raw import RawMesh
 from .geo_guard import checked_scripts
-from .workers import mesh_left, run_worker
+from .workers import load_saved_mesh, run_worker
 
 _HEADER = re.compile(r"\ufeff?\s*\$MeshFormat\s+([0-9])\S*\s+([01])\s")
 
@@ -25,7 +25,7 @@ _HEADER = re.compile(r"\ufeff?\s*\$MeshFormat\s+([0-9])\S*\s+([01])\s")
 def read_msh(path: Path) -> RawMesh:
     with path.open("rb") as file:
         start = file.read(1024)
-    encoding = encoding_of(start[:16])  # further on, a binary mesh is full of zeros
+    encoding = encoding_of(start[:16])  # a binary mesh's later zeros would look like UTF-16
     header = _HEADER.match(start.decode(encoding, "replace"))
     if not header:
         raise InputError(
@@ -60,7 +60,7 @@ def _copy_binary(path: Path, start: bytes, copy: Path) -> None:
 
 
 def _copy_text(path: Path, encoding: str, copy: Path) -> None:
-    """Lay the lines out as Gmsh does: it skips, without a word, what it does not expect."""
+    """Copy a text mesh in Gmsh's own layout, since Gmsh silently skips unexpected lines."""
     errors = error_handler(encoding)
     with (
         path.open(encoding=encoding, errors=errors) as file,
@@ -74,7 +74,7 @@ def _copy_text(path: Path, encoding: str, copy: Path) -> None:
             elif line == "$Elements":
                 first = row + 1
             elif line == "$EndElements":
-                # Format 2 counts its elements; format 4 its blocks, of a row each, then those.
+                # Format 2 states its elements. Format 4 states its blocks, a row each, as well.
                 counts = map(int, re.findall("[0-9]{1,18}", stated)[:2])
                 if stated and (extra := row - first - 1 - sum(counts)) > 0:
                     raise InputError(
@@ -85,9 +85,9 @@ def _copy_text(path: Path, encoding: str, copy: Path) -> None:
 
 
 def read_geo(path: Path, join: bool = False) -> RawMesh:
-    """With `join`, its parts are first cut where they meet, so that they share their nodes."""
+    """Check and mesh a script. With `join`, parts are cut where they meet, to share nodes."""
     scripts = checked_scripts(path)
-    if join:  # only this kernel can
+    if join:  # only the OpenCASCADE kernel can cut parts
         scripts[0].text = 'SetFactory("OpenCASCADE"); ' + scripts[0].text
     with TemporaryDirectory() as folder:
         for script in scripts:
@@ -100,7 +100,7 @@ def mesh_script(text: str) -> RawMesh:
     with TemporaryDirectory() as folder:
         script = Path(folder, "bars.geo")
         script.write_text(text, "utf-8")
-        return _run_gmsh(script, {script.name: Path("the concrete round the bars")})
+        return _run_gmsh(script, {script.name: Path("the concrete around the bars")})
 
 
 def _run_gmsh(file: Path, originals: dict[str, Path], join: bool = False) -> RawMesh:
@@ -122,5 +122,5 @@ def _run_gmsh(file: Path, originals: dict[str, Path], join: bool = False) -> Raw
         reason = outcome["error"]
         for alias, path in originals.items():
             reason = reason.replace(alias, path.name)
-        raise InputError(f"Gmsh could not use {original}: {reason}. Mend the file in Gmsh.")
-    return mesh_left(folder, outcome)
+        raise InputError(f"Gmsh could not use {original}: {reason}. Correct the file in Gmsh.")
+    return load_saved_mesh(folder, outcome)

@@ -1,4 +1,4 @@
-"""Read or mesh a file with Gmsh and leave the mesh in the working folder. Run by `sandbox.py`."""
+"""Read or mesh a file with Gmsh and save the mesh in the working folder. Run by `sandbox.py`."""
 
 from __future__ import annotations
 
@@ -61,14 +61,14 @@ def main(file: str, max_cells: int, max_across: int, join: bool) -> dict[str, An
 
 
 def _unsaved(gmsh: Any) -> list[tuple[int, int]]:
-    """The parts that Gmsh would not save. With none in a group it would save no body at all."""
+    """The parts in no group, which Gmsh would not save. If none is in a group, all are kept."""
     parts = gmsh.model.getEntities(gmsh.model.getDimension())
     loose = [part for part in parts if not len(gmsh.model.getPhysicalGroupsForEntity(*part))]
     return [] if gmsh.option.getNumber("Mesh.SaveAll") or loose == parts else loose
 
 
 def _join(gmsh: Any) -> None:
-    """Cut the parts where they meet, and give each piece the groups of what it came from."""
+    """Cut the parts where they meet, and give each piece the groups of its original part."""
     model = gmsh.model
     dimension = model.getDimension()
     parts = sorted(set(model.getEntities(dimension)) - set(_unsaved(gmsh)))
@@ -90,7 +90,7 @@ def _join(gmsh: Any) -> None:
                 raise ValueError("parts in different groups overlap")
             for group in own:
                 members.setdefault(group, set()).add(piece[1])
-    model.removePhysicalGroups()  # the script's own come back with each synchronisation
+    model.removePhysicalGroups()  # each synchronisation restores the script's groups
     for group, tags in members.items():
         model.addPhysicalGroup(group[0], sorted(tags), group[1], names[group])
     corners = model.getEntities(0)
@@ -120,11 +120,12 @@ def _first_error(gmsh: Any) -> str:
 
 
 def _generate(gmsh: Any, max_cells: int, max_across: int) -> None:
+    """Mesh the model, after checking that it would not have too many cells."""
     dimension = gmsh.model.getDimension()
     if dimension < 1 or len(gmsh.model.mesh.getElementTypes(dimension)):
         return  # nothing to mesh, or the script has done it
     gmsh.option.setNumber("General.NumThreads", 1)  # threads would make the mesh vary
-    # The curves are quick to mesh, and tell roughly how large the rest will be.
+    # Curves are quick to mesh, and give an estimate of the whole mesh's size.
     gmsh.model.mesh.generate(1)
     longest = 0.0
     for _, curve in gmsh.model.getEntities(1):

@@ -1,7 +1,7 @@
-"""Run as a script: call the `main` of another script under limits, and write down what came of it.
+"""Call another script's `main` under resource limits, and write its result to outcome.json.
 
-In a process of its own, a library cannot touch the caller's signal handlers or Gmsh session, and
-a file that crashes it or exhausts memory ends only this process.
+This file runs as a subprocess. A library in it cannot touch the caller's signal handlers or Gmsh
+session, and a file that causes a crash or exhausts memory ends only this process.
 """
 
 import json

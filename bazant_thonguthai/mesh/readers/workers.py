@@ -1,7 +1,7 @@
-"""Have a script read a mesh in a process and a folder of its own, and take back what it read.
+"""Run a mesh-reading script in a subprocess and a temporary folder, and load its result.
 
-The script's `main` returns {"error": text}, or else saves the points, each block's corners and
-each set of nodes in mesh.npz, and returns what they are.
+On failure, the script's `main` returns {"error": text}. Otherwise it saves the points, each block's
+corners and each node set in mesh.npz, and returns a description of those arrays.
 """
 
 from __future__ import annotations
@@ -21,7 +21,11 @@ from ..core.raw import Block, RawMesh
 
 
 def run_worker(script: str, folder: Path, *arguments: object) -> dict[str, Any]:
-    """What its `main` returned, or {"stopped": why}, or {"setup": what it could not load}."""
+    """Run the script's `main`, and return its result.
+
+    If the process died, the result is {"stopped": reason}. If a library could not be loaded, it is
+    {"setup": reason}.
+    """
     # A library built with MPI must not mistake itself for one of the launcher's ranks.
     environment = {
         name: value
@@ -46,10 +50,10 @@ def run_worker(script: str, folder: Path, *arguments: object) -> dict[str, Any]:
     try:
         return dict(json.loads((folder / "outcome.json").read_text("utf-8")))
     except (OSError, ValueError):
-        return {"stopped": _last_words(done.returncode, done.stderr.decode(errors="replace"))}
+        return {"stopped": _exit_reason(done.returncode, done.stderr.decode(errors="replace"))}
 
 
-def _last_words(status: int, said: str) -> str:
+def _exit_reason(status: int, said: str) -> str:
     if status == -signal.SIGXCPU:
         return f"it needs more than {limits.MAX_GMSH_SECONDS} s"
     last = said.strip().rpartition("\n")[2][:300]
@@ -59,7 +63,8 @@ def _last_words(status: int, said: str) -> str:
     return f"the file is damaged, or needs more memory than there is ({cause})"
 
 
-def mesh_left(folder: Path, outcome: dict[str, Any]) -> RawMesh:
+def load_saved_mesh(folder: Path, outcome: dict[str, Any]) -> RawMesh:
+    """Load the mesh that a worker saved in `folder` and described in `outcome`."""
     with np.load(folder / "mesh.npz") as archive:
         points, *arrays = (archive[f"arr_{i}"] for i in range(len(archive.files)))
     count = len(outcome["blocks"])

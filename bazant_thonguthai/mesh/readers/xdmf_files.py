@@ -93,7 +93,7 @@ def _data(parent: Element, path: Path) -> np.ndarray:
 
 
 def _tags(grid: Element, path: Path) -> Ints | None:
-    """The cell attribute that holds the groups: the physical one, or the first of whole numbers."""
+    """The cells' group numbers: the "physical" attribute, or else the first integer attribute."""
     attributes = [a for a in grid.findall("Attribute") if a.get("Center") == "Cell"]
     attributes.sort(key=lambda attribute: "physical" not in attribute.get("Name", ""))
     for attribute in attributes:
@@ -131,9 +131,9 @@ def _blocks(grid: Element, topology: Element, path: Path) -> list[Block]:
 
 
 def _mixed_cells(data: list[int], count: int | None) -> tuple[Ints, Ints]:
-    """The type code of each cell, and where its nodes start.
+    """The type code of each cell in a mixed topology, and the index at which its nodes start.
 
-    A vertex states its number of nodes, as a line does, except in files from older writers.
+    A line states its number of nodes. So does a vertex, except in files from older writers.
     """
     with suppress(ValueError):
         codes, starts = _walk_mixed(data, counted=(1, 2))
