@@ -1,1 +1,1 @@
-"""Material laws, fires and the spalling criterion, as plain functions in SI units."""
+"""Material laws, fire curves and the spalling criterion, as plain functions in SI units."""

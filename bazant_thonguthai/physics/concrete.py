@@ -1,4 +1,4 @@
-"""The strength and the bound water of concrete, and how the highest temperature takes them."""
+"""The tensile strength and bound water of concrete, against the highest temperature reached."""
 
 import math
 
@@ -9,23 +9,24 @@ DEHYDRATED_SHARE = 0.24
 
 
 MARGIN = 8e6
-"""f_cm − f_ck [Pa] (EN 1992-1-1)."""
+"""The mean minus the characteristic compressive strength, f_cm − f_ck [Pa] (EN 1992-1-1)."""
 
 
 def cold_tensile_strength(mean: float) -> float:
-    """f_ctm [Pa] from f_cm. In MPa: 0.3 f_ck^(2/3) to C50/60, then 2.12 ln(1 + f_cm/10).
+    """The mean tensile strength f_ctm [Pa], from the mean compressive strength f_cm [Pa].
 
-    EN 1992-1-1, Table 3.1 (recalled).
+    In MPa, it is 0.3 f_ck^(2/3) up to C50/60, and 2.12 ln(1 + f_cm/10) above.
+    EN 1992-1-1, Table 3.1; not checked against the source.
     """
     f_ck = (mean - MARGIN) / 1e6
     return 1e6 * (0.3 * f_ck ** (2 / 3) if f_ck <= 50 else 2.12 * math.log(1 + mean / 10e6))
 
 
 def dehydration(total: float, span: float | None = None) -> Tabulated:
-    """w_d [kg/m³]: `total` is released from 100 to 700 °C.
+    """The bound water released, w_d [kg/m³], which reaches `total` between 100 and 700 °C.
 
-    It is released evenly (Dwaikat and Kodur, 2009), or with a `span` [K] most of it early, in
-    proportion to 1 − exp(−(t − 100 °C) / span).
+    The release is linear in temperature (Dwaikat and Kodur, 2009). With a `span` [K] most of it
+    comes early: w_d is then proportional to 1 − exp(−(t − 100 °C) / span).
     """
     if span is None:
         return Tabulated.in_celsius((100, 0.0), (700, total))
@@ -34,5 +35,8 @@ def dehydration(total: float, span: float | None = None) -> Tabulated:
 
 
 def tensile_strength(cold: float) -> Tabulated:
-    """f_t [Pa]: f_t0 to 100 °C, a tenth of it at 550, 0 at 1200 (Dwaikat and Kodur, 2009)."""
+    """The hot tensile strength f_t [Pa] (Dwaikat and Kodur, 2009).
+
+    It is `cold` up to 100 °C, and falls linearly to a tenth at 550 °C and to 0 at 1200 °C.
+    """
     return Tabulated.in_celsius((100, cold), (550, 0.1 * cold), (1200, 0.0))

@@ -1,4 +1,4 @@
-"""What a face is exposed to."""
+"""The boundary conditions of a face: convection, radiation and vapour transfer."""
 
 from dataclasses import dataclass
 from typing import Protocol
@@ -15,7 +15,7 @@ class History(Protocol):
 
     @property
     def kinks(self) -> tuple[float, ...]:
-        """The times at which the slope jumps, on which time steps must land."""
+        """The times at which the slope changes. A time step must end on each of them."""
 
 
 @dataclass(frozen=True)
@@ -26,11 +26,12 @@ class WeepHoles:
     spacing: float  # s, m
 
     def transfer(self, conductivity: np.ndarray, bare: float) -> np.ndarray:
-        """The β_c [s/m] of the whole face, from that of a `bare` one and K [s] in J = −K grad P.
+        """The vapour transfer coefficient β_c [s/m], averaged over the whole face.
 
+        `bare` is the β_c of a face with no shell, and `conductivity` is K [s] in J = −K grad P.
         A disc on a half-space passes 2 d K ΔP. Neighbouring holes multiply its resistance by
         (1 − ε)^1.5, where ε² = π d²/(4 s²) is the open share of the face (Cooper, Mikic and
-        Yovanovich, 1969; not checked against the source). The mouth of the hole is in series:
+        Yovanovich, 1969; not checked against the source). The hole's surface resistance is added:
 
             1/β_c = s² (1 − ε)^1.5/(2 d K) + 1/(ε² β_bare)
         """
@@ -48,12 +49,12 @@ class Exposure:
     surface: History | None = None  # prescribed θ
     convection: float = 0.0  # α_c, W/m²/K
     emissivity: float = 0.0
-    incident_flux: History | None = None  # all the radiation that arrives
+    incident_flux: History | None = None  # W/m², all incident radiation
     vapour_transfer: float = 0.0  # β_c, s/m; 0 when sealed
     vapour_pressure: float = 0.0  # P∞, Pa
-    heats: bool = False  # a fire side: meshes are graded toward it and depths measured from it
+    heats: bool = False  # a heated face: meshes are refined toward it, and depths start at it
     cavity: bool = False  # the walls of a void, irradiated only by one another
-    weep_holes: WeepHoles | None = None  # `vapour_transfer` is then that in their mouths
+    weep_holes: WeepHoles | None = None  # `vapour_transfer` then applies inside the holes
 
     @property
     def histories(self) -> list[History]:
@@ -61,11 +62,11 @@ class Exposure:
 
     @property
     def is_unexposed(self) -> bool:
-        """Whether its temperature is free to show what the body lets through."""
+        """Whether this is an unexposed face: not heated, not a cavity, and not prescribed."""
         return not (self.heats or self.cavity) and self.surface is None
 
     def heats_again(self, time: float) -> bool:
-        """Whether a history is yet to rise above its present value by a twentieth of its range."""
+        """Whether the fire will later exceed its present value by over 5 % of its range."""
         for history in self.histories if self.heats else ():
             later = [history(each) for each in history.kinks if each > time]
             whole = [history(each) for each in (0.0, *history.kinks)]
@@ -74,7 +75,7 @@ class Exposure:
         return False
 
     def irradiation(self, time: float) -> float:
-        """The radiation arriving [W/m²]: the incident flux if given, else σθ∞⁴."""
+        """The incident radiation [W/m²]: the incident flux if given, else σθ∞⁴."""
         if self.incident_flux is not None:
             return self.incident_flux(time)
         if self.gas is None:

@@ -1,6 +1,6 @@
 """Fire curves and schedules: functions from time in seconds to temperature in kelvin.
 
-Each lists its `kinks`, the times at which its slope jumps, so that no step straddles one.
+Each lists its `kinks`, the times at which its slope changes, so that time steps can end on them.
 """
 
 import math
@@ -22,16 +22,16 @@ SHORT_LOG_ROWS = 200
 
 @dataclass(frozen=True)
 class Polyline:
-    """Linear between points and held beyond the ends; a single point is a constant."""
+    """A history that is linear between its points, and constant beyond the ends."""
 
     times: tuple[float, ...]
     values: tuple[float, ...]
     kinks: tuple[float, ...] = ()
-    radiant: "Polyline | None" = None  # of a gas that was smoothed: the fourth root of its mean θ⁴
+    radiant: "Polyline | None" = None  # for a smoothed gas temperature: (mean θ⁴)^(1/4)
 
     @classmethod
     def through(cls, points: Sequence[tuple[float, float]], tolerance: float = 1.0) -> "Polyline":
-        """Each point is a kink; in a long log, only those needed to follow it to `tolerance`."""
+        """Join the points. In a long log, only points needed to meet `tolerance` are kinks."""
         times, values = tuple(t for t, _ in points), tuple(v for _, v in points)
         kinks = times if len(times) <= SHORT_LOG_ROWS else _corners(times, values, tolerance)
         return cls(times, values, tuple(t for t in kinks if t > 0))
@@ -49,7 +49,7 @@ class Polyline:
 def _corners(
     times: Sequence[float], values: Sequence[float], tolerance: float
 ) -> tuple[float, ...]:
-    """Times whose chords pass within `tolerance` of every point between them, in one pass."""
+    """Select times whose chords pass within `tolerance` of every point between them."""
     corners, low, high = [0], -math.inf, math.inf
     for i in range(1, len(times)):
         first = corners[-1]
@@ -63,7 +63,7 @@ def _corners(
 
 @dataclass(frozen=True)
 class Function:
-    """A user's function of time, checked as it is called."""
+    """A user's function of time, whose value is checked at every call."""
 
     function: Callable[[float], float]
     key: str
@@ -88,7 +88,7 @@ class Function:
 
 @dataclass(frozen=True)
 class Logarithmic:
-    """θ = θ₀ + 345 log₁₀(8t + 1), t in minutes (ISO 834; EN 1991-1-2)."""
+    """The standard fire: θ = θ₀ + 345 log₁₀(8t + 1), t in minutes (ISO 834; EN 1991-1-2)."""
 
     start: float = AMBIENT
     kinks: ClassVar[tuple[float, ...]] = ()
@@ -99,7 +99,7 @@ class Logarithmic:
 
 @dataclass(frozen=True)
 class Exponential:
-    """θ = θ₀ + rise (1 − Σ aᵢ exp(−bᵢ t)), t in minutes (EN 1991-1-2)."""
+    """A fire of the form θ = θ₀ + rise (1 − Σ aᵢ exp(−bᵢ t)), t in minutes (EN 1991-1-2)."""
 
     rise: float
     terms: tuple[tuple[float, float], ...]
@@ -113,7 +113,7 @@ class Exponential:
 
 @dataclass(frozen=True)
 class Cooled:
-    """A curve up to the time `until`, and then a steady fall to the temperature of its start."""
+    """A fire that follows `heating` up to `until`, and then cools linearly to its initial value."""
 
     heating: History
     until: float  # s
@@ -171,8 +171,8 @@ class Parametric:
                 heating_gamma *= 1 + (opening / 0.04 - 1) * (load / 75 - 1) * (1 - inertia / 1160)
         if heating_gamma <= 0:
             raise InputError(
-                "the parametric fire never heats with so large an opening_factor, so little "
-                "fire_load and so low a thermal_inertia (its factor k is not positive). "
+                "the parametric fire never heats: with this large opening_factor, small fire_load "
+                "and low thermal_inertia, the factor k of Annex A is not positive. "
                 "Give the fire as [time, temperature] pairs."
             )
         terms = ((0.324, 0.2), (0.204, 1.7), (0.472, 19.0))
@@ -191,7 +191,7 @@ class Parametric:
 
 
 def _tabulated(minutes: Sequence[float], celsius: Sequence[float], start: float | None) -> Polyline:
-    """`start` replaces the table's ambient temperature; the fire's own values stay."""
+    """A tabulated fire. `start` [K] replaces the ambient temperature, and no other value."""
     kelvin = [start if start and c == celsius[0] else c + CELSIUS for c in celsius]
     return Polyline.through([(m * MINUTE, k) for m, k in zip(minutes, kelvin, strict=True)])
 
@@ -235,7 +235,7 @@ CONVECTION = {
 
 
 def nominal(name: str, start: float | None = None) -> Logarithmic | Exponential | Polyline:
-    """The curve called `name`, rising from `start` (kelvin) if not from its standard's ambient."""
+    """The nominal fire `name`. It begins at `start` [K], or else at its standard's ambient."""
     if name == "iso834":
         return Logarithmic(start or AMBIENT)
     if name in _EXPONENTIAL:

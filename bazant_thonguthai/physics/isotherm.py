@@ -9,7 +9,7 @@ from .water import ROOM_TEMPERATURE, ZERO_CELSIUS, liquid_density, relative_humi
 type SaturatedBranch = Literal["bazant", "tenchev", "gong"]
 
 KNEE_START, KNEE_END = 0.96, 1.04
-"""The humidities between which the pores fill."""
+"""The relative humidities that bound the transition from unsaturated to saturated pores."""
 
 
 @parametric
@@ -46,16 +46,16 @@ class Isotherm:
             + width * s * (1 - s) * (start_slope * (1 - s) - slope * s)
         )
         wet = where(at_most(KNEE_END, h), level + slope * (h - KNEE_END), knee)
-        # The test must agree with the clamp on which side h = 0.96 lies, or the slope is lost.
+        # This test and the clamp must put h = 0.96 on the same branch, or dw/dh is 0 there.
         return where(at_most(h, 0.0), 0.0, where(at_most(KNEE_START, h), wet, unsaturated))
 
     def _saturated(self, theta: Value, dehydrated: Value) -> tuple[Value, Value]:
-        """w at h = 1.04, and dw/dh beyond it.
+        """The saturated branch: w at h = 1.04, and dw/dh beyond it.
 
         bazant:   w = (w_s + w_d) ρ_w(θ)/ρ_w(25 °C) (1 + 0.12 (h − 1.04)), without the strain of
                   the skeleton and the compressibility of water
         tenchev:  w = w_s (1 + 0.12 (h − 1.04))
-        gong:     w = c (0.037 (h − 1.04) + 0.3335 (1 − t²/3.6e5)), t held above 374.15 °C
+        gong:     w = c (0.037 (h − 1.04) + 0.3335 (1 − t²/3.6e5)), t capped at 374.15 °C
         """
         if self.saturated_branch == "gong":
             t = minimum(theta - ZERO_CELSIUS, 374.15)

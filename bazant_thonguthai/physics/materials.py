@@ -1,4 +1,4 @@
-"""A material as the solver sees it: a bundle of laws, any of which users can replace."""
+"""A material in the form that the solver uses: a set of laws, each of which can be replaced."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -15,7 +15,7 @@ from .thermal import Tabulated, Uniform
 type ThermalLaw = Callable[[Value], Value]
 """θ [K] -> a property in SI units."""
 type Potential = Callable[[Value], tuple[Value, Value]]
-"""P [Pa] -> ψ [Pa] and dψ/dP."""
+"""P [Pa] -> the Kirchhoff potential ψ [Pa], and dψ/dP."""
 
 
 @parametric
@@ -27,10 +27,10 @@ class Pores:
     permeability: Callable[..., Value]  # θ, P -> κ
     dehydrated_water: ThermalLaw  # of the highest θ reached
     tensile_strength: ThermalLaw  # of the highest θ reached
-    pressure_share: float = 0.1  # φ: of the pressure, that which bears on the solid
+    pressure_share: float = 0.1  # φ: the share of the pore pressure that acts on the solid
     dehydration_enthalpy: float = 2.4e6
     latent_heat: ThermalLaw = water.latent_heat
-    potential: Potential | None = None  # water flows down this, and not down P itself
+    potential: Potential | None = None  # if given, grad ψ drives the flow instead of grad P
     fibres: ThermalLaw | None = None  # the factor on κ, of the highest θ reached
 
     def __post_init__(self) -> None:
@@ -40,7 +40,7 @@ class Pores:
                 f"with saturation_water / cement = {ratio:.2f} the "
                 f'"{self.isotherm.saturated_branch}" isotherm falls as pressure rises, so the '
                 "problem has no unique solution. Lower saturation_water, raise cement, or "
-                'set saturated_branch = "tenchev", which holds at any ratio.'
+                'set saturated_branch = "tenchev", which works at any ratio.'
             )
 
     def kappa(self, theta: Value, pressure: Value, past: Mapping[str, Value]) -> Value:
@@ -48,13 +48,13 @@ class Pores:
         return plain * self.fibres(past[THETA_MAX.name]) if self.fibres else plain
 
     def spalling_ratio(self, hottest: Value, pressure: Value) -> Value:
-        """φP / f_t(θ): the concrete fails at 1. f_t has a floor of 1 Pa, to keep this finite."""
+        """The pressure criterion φP / f_t, which is met at 1. f_t is at least 1 Pa."""
         return self.pressure_share * pressure / maximum(self.tensile_strength(hottest), 1.0)
 
     def _isotherm_falls(self) -> bool:
         theta = water.ZERO_CELSIUS + np.arange(0.0, 1300.0, 5.0)[:, None]
         humidity = np.linspace(KNEE_START, KNEE_END, 33)
-        # A user's function may take UFL only; no dehydration is the worst case.
+        # A user's function may accept only UFL, so assume the worst case: no dehydration.
         is_ours = isinstance(self.dehydrated_water, Tabulated | Uniform)
         dehydrated = self.dehydrated_water(theta) if is_ours else 0.0
         held = self.isotherm(theta, humidity * water.saturation_pressure(theta), dehydrated)
@@ -75,18 +75,18 @@ class Material:
 
     @property
     def memories(self) -> tuple[Memory, ...]:
-        """All that its laws remember, the highest temperature first."""
+        """The history variables that the material's laws need, highest temperature first."""
         laws = [self.conductivity, *(vars(self.pores).values() if self.pores else ())]
         return tuple(dict.fromkeys([THETA_MAX, *(m for law in laws for m in memories_of(law))]))
 
     @property
     def recalls(self) -> bool:
-        """Whether any law asks for a memory."""
+        """Whether any law takes a history variable as an argument."""
         laws = [(self.conductivity, 1)]
         if pores := self.pores:
             laws += [(pores.latent_heat, 1), (pores.permeability, 2), (pores.isotherm, 3)]
         return any(asked_for(*each) for each in laws) or bool(pores and pores.fibres)
 
     def heat_capacity(self, theta: Value) -> Value:
-        """ρ C [J/m³/K]."""
+        """The volumetric heat capacity ρ C [J/m³/K]."""
         return self.density(theta) * self.specific_heat(theta)

@@ -1,4 +1,4 @@
-"""Steam flowing through pores whose permeability was measured after heating."""
+"""Steam flow with a permeability that was measured after heating to several temperatures."""
 
 import math
 from collections.abc import Sequence
@@ -27,7 +27,7 @@ class MeasuredSteamFlow:
         return exp(self.log_permeability(theta_max)) * per_square_metre
 
     def leap(self) -> float:
-        """The greatest factor by which k rises over as few kelvin as fibres take to melt."""
+        """The greatest factor by which k rises within 20 K, the melting range of fibres."""
         width, law = MELTING[1] - MELTING[0], self.log_permeability
         starts = np.array([theta - back for theta, _ in law.points for back in (0.0, width)])
         return float(np.exp(np.max(law(starts + width) - law(starts))))

@@ -1,4 +1,4 @@
-"""What a point remembers of its past, and how a law asks for it: by an argument's name."""
+"""History variables ("memories") of material laws. A law requests one by an argument's name."""
 
 import inspect
 from collections.abc import Callable, Mapping
@@ -14,9 +14,9 @@ from .symbolic import Value
 class Memory:
     """A history variable of a law, kept at each node and written to the frames under its `name`.
 
-    `update(before, theta, P, dt)` gives its value after a step, on NumPy arrays in SI units. It
-    starts as the update of `initial` over no time. List it in the law's attribute `remembers`, and
-    give the law an argument of this name.
+    `update(before, theta, P, dt)` returns the value after a time step, on NumPy arrays in SI units.
+    The value at time 0 is `update(initial, theta, P, 0)`. To use a memory, list it in the law's
+    attribute `remembers`, and give the law an argument with the memory's name.
     """
 
     name: str
@@ -26,7 +26,7 @@ class Memory:
     def __post_init__(self) -> None:
         if not isinstance(self.name, str) or self.name in ("", "theta", "pressure"):
             raise InputError(
-                f"{self.name!r} cannot name a Memory. Name it as the law's argument, which may be "
+                f"{self.name!r} cannot name a Memory. Use the name of the law's argument: "
                 'anything but "theta" and "pressure".'
             )
         if not takes(self.update, 4):
@@ -36,7 +36,7 @@ class Memory:
 
 
 def takes(function: Callable[..., Value], count: int) -> bool:
-    """Whether it is a function that can be called with so many arguments."""
+    """Whether `function` can be called with `count` positional arguments."""
     try:
         inspect.signature(function).bind(*range(count))
     except TypeError:
@@ -51,12 +51,12 @@ THETA_MAX = Memory("theta_max", lambda before, theta, pressure, dt: np.maximum(b
 
 
 def memories_of(law: object) -> tuple[Memory, ...]:
-    """Those that a law brings with it, in its attribute `remembers`."""
+    """The memories that a law declares in its attribute `remembers`."""
     return tuple(getattr(law, "remembers", ()))
 
 
 def asked_for(law: Callable[..., Value], usual: int) -> list[str]:
-    """The arguments with no default that a law takes beyond its `usual` number."""
+    """The names of a law's required arguments after the first `usual`: the memories it needs."""
     try:
         parameters = list(inspect.signature(law).parameters.values())[usual:]
     except (TypeError, ValueError):  # compiled, with no signature to read
@@ -68,5 +68,5 @@ def asked_for(law: Callable[..., Value], usual: int) -> list[str]:
 
 
 def recalling(past: Mapping[str, Value], law: Callable[..., Value], *usual: Value) -> Value:
-    """Call a law with its usual arguments, and with what it asks for of the `past`."""
+    """Call a law with its usual arguments, and with the memories that it needs from `past`."""
     return law(*usual, **{name: past[name] for name in asked_for(law, len(usual))})

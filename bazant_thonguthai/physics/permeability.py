@@ -11,8 +11,9 @@ GRAVITY = 9.81  # m/s², in J = −(κ/g) grad P
 @parametric
 @dataclass(frozen=True)
 class Permeability:
-    """κ [m/s] from θ [K] and P [Pa], given κ₀, its value when saturated at 25 °C.
+    """The permeability κ [m/s] from θ [K] and P [Pa].
 
+    `reference` is κ₀, the value for saturated concrete at 25 °C.
     With t in °C and h = P/p_sat(θ), capped at 1:
 
         t ≤ 95:  κ = κ₀ f₁ exp(2700 (1/298.15 − 1/θ))

@@ -7,7 +7,7 @@ import numpy as np
 
 @dataclass(frozen=True)
 class Start:
-    """Values at `depths` below the heated faces: linear between them, and held beyond."""
+    """Initial values at `depths` below the heated faces: linear between them, constant beyond."""
 
     depths: np.ndarray
     theta: np.ndarray

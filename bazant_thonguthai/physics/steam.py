@@ -1,4 +1,4 @@
-"""Steam flowing through the pores, and the channels that melted fibres leave for it."""
+"""The flow of steam through the pores, and the effect of melted fibres on the permeability."""
 
 from dataclasses import dataclass
 
@@ -7,7 +7,7 @@ from .symbolic import Value, clamp, exp, log, maximum, minimum, parametric
 from .water import ZERO_CELSIUS
 
 GAS_CONSTANT = 461.5  # J/kg/K, R_v
-SLIP = 1e5  # Pa, Klinkenberg's b (recalled)
+SLIP = 1e5  # Pa, Klinkenberg's b; not checked against the source
 GROWTH = 0.005  # 1/K (Gawin's and Dauti's, as read in public code)
 COLD, FULLY_OPEN = ZERO_CELSIUS + 20, ZERO_CELSIUS + 600
 MELTING = (ZERO_CELSIUS + 155, ZERO_CELSIUS + 175)  # of polypropylene
@@ -15,15 +15,16 @@ USUAL_DIAMETER = 18e-6  # m
 
 
 def viscosity(theta: Value) -> Value:
-    """μ_v [Pa s] = 8.85e-6 + 3.53e-8 t, with t in °C (recalled)."""
+    """Steam's viscosity μ_v [Pa s] = 8.85e-6 + 3.53e-8 t [°C]; not checked against the source."""
     return 8.85e-6 + 3.53e-8 * maximum(theta - ZERO_CELSIUS, -100.0)
 
 
 @parametric
 def steam_potential(pressure: Value) -> tuple[Value, Value]:
-    """Kirchhoff's ψ [Pa] = P + P²/2b, and dψ/dP.
+    """The Kirchhoff potential ψ [Pa] = P + P²/(2b), and dψ/dP.
 
-    It keeps the pressure out of κ, which is lagged: there it would make the steps unstable.
+    κ is evaluated explicitly, so a strong dependence of κ on pressure would make the time steps
+    unstable. The potential is implicit, and carries that dependence instead.
     """
     return pressure * (1 + abs(pressure) / (2 * SLIP)), 1 + abs(pressure) / SLIP
 
@@ -31,12 +32,12 @@ def steam_potential(pressure: Value) -> tuple[Value, Value]:
 @parametric
 @dataclass(frozen=True)
 class SteamFlow:
-    """Darcy's law for an ideal gas that slips: J = −k (P + b)/(R_v θ μ_v) grad P.
+    """Darcy's law for an ideal gas with slip: J = −k (P + b)/(R_v θ μ_v) grad P.
 
         k = k₀ 10^(growth (θ_max − 293.15 K)), which stops growing at 600 °C
 
-    k₀ [m²] is the intrinsic permeability, cold and dry. This gives the κ [m/s] of
-    J = −(κ/g) grad ψ, with the `steam_potential` ψ.
+    k₀ [m²] is the intrinsic permeability, cold and dry. A call returns the κ [m/s] in
+    J = −(κ/g) grad ψ, where ψ is the `steam_potential`.
     """
 
     cold: float
@@ -51,7 +52,7 @@ class SteamFlow:
 @parametric
 @dataclass(frozen=True)
 class MeltedFibres:
-    """The factor on permeability: 1 to 155 °C, and `factor` for good once 175 °C is reached."""
+    """The factor on permeability, which rises permanently from 1 at 155 °C to `factor` at 175."""
 
     factor: float
 

@@ -1,9 +1,9 @@
-"""How heat weakens, softens and expands concrete and steel, by the Eurocodes, on arrays.
+"""The Eurocodes' hot strength, stiffness and thermal strain of concrete and steel, on arrays.
 
 Strength follows the highest θ [K] that a fibre has reached, and expansion its present θ.
 Given the present θ as well, a curve allows for cooling: concrete weakens further, steel recovers.
-The figures are those of EN 1992-1-2:2004 and EN 1993-1-2 as public programs hold them; the
-standards themselves were not opened. What no program confirmed is marked as recalled.
+The values are those of EN 1992-1-2:2004 and EN 1993-1-2, as read in public programs. The standards
+were not opened. A value that no program confirmed is marked "not checked against the source".
 """
 
 from collections.abc import Sequence
@@ -26,7 +26,7 @@ _Points = tuple[np.ndarray, np.ndarray]  # θ [K], and the value at each
 
 
 def _table(*values: float, at: Sequence[float] = (20, *range(100, 1201, 100))) -> _Points:
-    """Values at 20, 100, 200 … °C unless `at` says otherwise. The last is held beyond."""
+    """A table of values at 20, 100, 200 … °C, or at `at`. It is constant beyond its ends."""
     return np.array(at[: len(values)]) + ZERO_CELSIUS, np.array(values, dtype=float)
 
 
@@ -35,7 +35,7 @@ def _read(table: _Points, theta: ArrayLike) -> np.ndarray:
 
 
 def _own_table(rows: HotStrength) -> _Points:
-    """A user's table. Where it stops short, it starts from 1 at 20 °C and ends at 0 at 1200 °C."""
+    """A user's table, extended where needed to 1 at 20 °C and to 0 at 1200 °C."""
     last = ZERO_CELSIUS + HOTTEST_TABULATED
     first_row, last_row = [(COLD, 1.0)] * (rows[0][0] > COLD), [(last, 0.0)] * (rows[-1][0] < last)
     theta, share = np.array([*first_row, *rows, *last_row]).T
@@ -43,7 +43,7 @@ def _own_table(rows: HotStrength) -> _Points:
 
 
 def _cooled_share(hottest: np.ndarray, theta: np.ndarray) -> np.ndarray:
-    """0 at the highest temperature reached, rising linearly to 1 at 20 °C."""
+    """How far a fibre has cooled: 0 at its highest temperature, and linearly to 1 at 20 °C."""
     return np.clip((hottest - theta) / np.maximum(hottest - COLD, 1e-9), 0.0, 1.0)
 
 
@@ -79,9 +79,9 @@ _LAST_STRAIN = _table(0.02, 0.0225, 0.0475, at=(20, 100, 1100))
 class ConcreteStrength:
     """Normal-weight concrete of EN 1992-1-2, from its strengths [Pa] when cold.
 
-    `mean` (f_cm) sets the stress that a member is likely to have, and `characteristic` (f_ck)
-    the load that it can be trusted with. The curve holds transient creep already.
-    `hot_strength` takes the place of the tabulated k_c in the resistance.
+    `mean` (f_cm) is used for the stress that causes spalling, and `characteristic` (f_ck) for the
+    resistance. The stress-strain curve includes transient creep.
+    `hot_strength` replaces the tabulated reduction factor k_c, in the resistance only.
     """
 
     mean: float
@@ -92,7 +92,7 @@ class ConcreteStrength:
 
     @property
     def high_strength_class(self) -> float:
-        """0 to C50; 1 for C55 and C60; 2 for C70 and C80; 3 from C90; a fraction between them."""
+        """0 up to C50, 1 for C55 to C60, 2 for C70 to C80, 3 from C90; interpolated between."""
         return float(np.interp(self.characteristic, *_HIGH_STRENGTH_CLASS))
 
     def thermal_strain(self, theta: ArrayLike) -> np.ndarray:
@@ -107,7 +107,7 @@ class ConcreteStrength:
         return np.minimum(-1.2e-4 + t * (6e-6 + 1.4e-11 * t * t), 0.012)
 
     def remaining(self, hottest: ArrayLike) -> np.ndarray:
-        """k_c for resistance: the share of `characteristic` left, by class or else aggregate."""
+        """The reduction factor k_c on f_ck, by high-strength class or else by aggregate."""
         if self.hot_strength:
             return _read(_own_table(self.hot_strength), hottest)
         lower, share = divmod(self.high_strength_class, 1)
@@ -117,19 +117,20 @@ class ConcreteStrength:
         return k_c
 
     def hot_mean(self, hottest: ArrayLike) -> np.ndarray:
-        """k_c f_cm [Pa], by aggregate alone: the spalling criterion was fitted with these."""
+        """The hot mean strength [Pa]. k_c is by aggregate alone, as in the fit of spalling."""
         return self.mean * _read(_K_C[self.aggregate], hottest)
 
     def hot_tensile(self, hottest: ArrayLike) -> np.ndarray:
-        """k_ct f_t [Pa]: whole to 100 °C, and none from 600."""
+        """The hot tensile strength k_ct f_t [Pa]: f_t up to 100 °C, falling to 0 at 600 °C."""
         return self.tensile * _read(_K_CT, hottest)
 
     def curve(
         self, hottest: np.ndarray, *, theta: np.ndarray | None = None, resisting: bool = False
     ) -> ConcreteCurve:
-        """The mean curve, with tension; or if `resisting` the characteristic one, without.
+        """The stress-strain curve, with the mean strength and tension.
 
-        As it cools to `theta`, concrete that has passed 300 °C loses up to a tenth more.
+        If `resisting`, the curve has the characteristic strength and no tension. As it cools to
+        `theta`, concrete that has passed 300 °C loses up to a tenth more of its strength.
         """
         strains = _read(_PEAK_STRAIN, hottest), _read(_LAST_STRAIN, hottest)
         if resisting:
@@ -158,8 +159,8 @@ def _bars(*, cold_worked: bool) -> _Points:
 
 # Tao, Wang and Uy (2013), 1 − 5.82e-4 (t − 500 °C); not checked against the source.
 _HOT_ROLLED_RESIDUAL = _table(1, 0.593, at=(500, 1200))
-# Heat undoes cold working for good. These two are chosen, from no single source, to lie on the
-# low side of published tests as we recall them.
+# Heat permanently undoes cold working. These two tables are our assumption, meant to lie on the
+# low side of published tests; they were not checked against any source.
 _COLD_WORKED_RESIDUAL = _table(1, 0.6, 0.4, at=(400, 700, 1200))
 _STRAND_RESIDUAL = _table(1, 0.95, 0.8, 0.6, 0.4, 0.3, 0.2, at=(*range(200, 701, 100), 1200))
 # k_y of class A strand, EN 1992-1-2, Table 3.3; not checked against the source.
@@ -188,7 +189,7 @@ _GRADES = {
         _HOT_ROLLED_RESIDUAL,
     ),
     # Table 3.3, cold-worked wires and strands of class B. The first row, the strength, was read
-    # in one public program. The other rows and the modulus are recalled.
+    # in one public program. The other rows and the modulus were not checked against the source.
     "prestressing": _Grade(
         195e9,
         _table(1, 0.99, 0.87, 0.72, 0.46, 0.22, 0.10, 0.08, 0.05, 0.03, 0),
@@ -198,7 +199,7 @@ _GRADES = {
         _table(0.05, 0.10, at=(200, 1200)),
     ),
 }
-_TRACE = 1e-12  # of strength and stiffness, left to spent steel so that their ratio exists
+_TRACE = 1e-12  # the least share of strength and stiffness, so that their ratio is defined
 
 
 @dataclass(frozen=True)
@@ -206,7 +207,7 @@ class SteelStrength:
     """Bars and tendons of EN 1992-1-2, or structural steel of EN 1993-1-2, in Pa when cold.
 
     For "prestressing", `yield_strength` is 0.9 f_pk. `modulus` defaults to 200 GPa for bars,
-    210 for structural steel and 195 for tendons. `hot_strength` takes the place of the tabulated
+    210 for structural steel and 195 for tendons. `hot_strength` replaces the tabulated
     k_y. `prestress` is the tension in a bonded tendon before the member is loaded or heated.
     """
 
@@ -225,7 +226,7 @@ class SteelStrength:
         """Free expansion from 20 °C, with t in °C.
 
         −2.416e-4 + 1.2e-5 t + 0.4e-8 t² to 750 °C; 0.011 to 860; then −6.2e-3 + 2e-5 t.
-        Tendons: −2.016e-4 + 1e-5 t + 0.4e-8 t² (recalled).
+        Tendons: −2.016e-4 + 1e-5 t + 0.4e-8 t² (not checked against the source).
         """
         t = _celsius(theta)
         if self.kind == "prestressing":
@@ -234,7 +235,7 @@ class SteelStrength:
         return np.where(t > 860, -6.2e-3 + 2e-5 * t, cool)
 
     def remaining(self, theta: ArrayLike) -> np.ndarray:
-        """The share of `yield_strength` left at θ, which takes a strain of 2 % to reach."""
+        """The reduction factor k_y on `yield_strength` at θ. It applies at a strain of 2 %."""
         table = _own_table(self.hot_strength) if self.hot_strength else self._tabulated
         return _read(table, theta)
 
@@ -245,9 +246,10 @@ class SteelStrength:
     def curve(
         self, hottest: np.ndarray, *, theta: np.ndarray | None = None, resisting: bool = False
     ) -> SteelCurve:
-        """Steel has one curve, for stress and for resistance.
+        """The stress-strain curve, which is the same whether or not it is `resisting`.
 
-        As it cools to `theta`, it regains all its stiffness and its residual strength.
+        As steel cools to `theta` it recovers linearly, and at 20 °C it has its full stiffness and
+        its residual strength.
         """
         grade = _GRADES[self.kind]
         k_y, k_p, k_e = (

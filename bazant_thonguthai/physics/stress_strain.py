@@ -1,7 +1,7 @@
-"""The Eurocodes' stress-strain curves, for arrays of fibres whose temperatures are settled.
+"""The Eurocodes' stress-strain curves, for arrays of fibres at given temperatures.
 
-Compression is positive. A curve takes mechanical strain, and gives stress and its slope in Pa.
-Neither remembers a strain: a fibre unloads along the curve on which it was loaded.
+Compression is positive. A curve takes mechanical strain, and returns stress and tangent in Pa.
+Neither curve keeps plastic strain: a fibre unloads along its loading curve.
 """
 
 from dataclasses import dataclass
@@ -13,9 +13,9 @@ YIELD_STRAIN = 0.02  # at which hot steel reaches its strength
 
 @dataclass(frozen=True)
 class ConcreteCurve:
-    """σ = 3 x f_c/(2 + x³) with x = ε/ε_c1, then linear to 0 at ε_cu1 (EN 1992-1-2).
+    """Concrete: σ = 3 x f_c/(2 + x³) with x = ε/ε_c1, then linear to 0 at ε_cu1 (EN 1992-1-2).
 
-    In tension it keeps its first slope as far as `tensile`, and then that stress.
+    In tension the curve keeps its initial slope up to the stress `tensile`, and is then level.
     """
 
     strength: np.ndarray
@@ -48,7 +48,7 @@ class ConcreteCurve:
 
 
 class SteelCurve:
-    """Linear to f_p, an ellipse to f_y at 2 %, level, then linear to 0 over a further 5 %.
+    """Steel: linear to f_p, an ellipse to f_y at 2 %, level, then linear to 0 over a further 5 %.
 
     On the ellipse σ = f_p − c + (b/a) √(a² − (0.02 − ε)²), with d = 0.02 − f_p/E,
     c = (f_y − f_p)²/(d E − 2 (f_y − f_p)), a² = d (d + c/E), b² = c d E + c² (EN 1992-1-2).
@@ -64,7 +64,7 @@ class SteelCurve:
         modulus: np.ndarray,
         level_until: np.ndarray,
     ) -> None:
-        # No ellipse exists for a steel far stronger than the tables were meant for: cap it.
+        # No ellipse exists for a steel far stronger than the tables cover, so cap the strengths.
         proportional = np.minimum(proportional, 0.95 * YIELD_STRAIN * modulus)
         d = YIELD_STRAIN - proportional / modulus
         gain = np.clip(strength - proportional, 0.0, 0.49 * d * modulus)

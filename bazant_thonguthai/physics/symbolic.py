@@ -42,10 +42,10 @@ _PARAMETRIC: set[object] = set()
 
 
 def parametric[T](law: T) -> T:
-    """Promise that a function, or a frozen dataclass, always gives the same UFL for its fields.
+    """Mark a function or frozen dataclass as a law whose UFL is the same for any float fields.
 
     Its kernel is then compiled once, and its floats become constants that are set at run time.
-    So it must never branch in Python on a float field.
+    The law must therefore never branch in Python on a float field.
     """
     _PARAMETRIC.add(law)
     return law
@@ -67,7 +67,7 @@ def map_parameters(law: Any, convert: Callable[[float], Value]) -> Any:
 
 
 def is_parametric(law: Any) -> bool:
-    """Whether nested dataclasses and tuples hold no law that has not made the promise."""
+    """Whether every law in these nested dataclasses and tuples is marked `parametric`."""
     if type(law) is tuple:
         return all(map(is_parametric, law))
     if type(law) in _PARAMETRIC:

@@ -6,7 +6,7 @@ from itertools import pairwise
 from .symbolic import Value, at_most, clamp, maximum, minimum, parametric, where
 from .water import ZERO_CELSIUS
 
-HOTTEST_TABULATED = 1200.0  # °C; the Eurocodes end here, and their polynomials are held beyond
+HOTTEST_TABULATED = 1200.0  # °C; the Eurocodes end here, and their laws are constant beyond
 
 
 @parametric
@@ -23,7 +23,7 @@ class Uniform:
 @parametric
 @dataclass(frozen=True)
 class Tabulated:
-    """(θ [K], value) pairs in strictly rising θ: linear between them, held beyond the ends."""
+    """A table of (θ [K], value) pairs in rising θ: linear between them, and constant beyond."""
 
     points: tuple[tuple[float, float], ...]
 
@@ -44,7 +44,7 @@ class Tabulated:
 @parametric
 @dataclass(frozen=True)
 class ConcreteConductivity:
-    """λ [W/m/K] between the limits of EN 1992-1-2, with x = t/100 °C.
+    """Concrete's conductivity λ [W/m/K] between the limits of EN 1992-1-2, with x = t/100 °C.
 
     upper = 2 − 0.2451 x + 0.0107 x²,  lower = 1.36 − 0.136 x + 0.0057 x².
     `upper_share` is 0 for the lower limit and 1 for the upper; the paper takes their mean.
@@ -61,13 +61,16 @@ class ConcreteConductivity:
 
 @parametric
 def skeleton_specific_heat(theta: Value) -> Value:
-    """C_s [J/kg/K] = 900 + 80 x − 4 x², x = t/120 °C (Beneš, Štefan and Zeman)."""
+    """The specific heat of dry concrete (Beneš, Štefan and Zeman).
+
+    C_s [J/kg/K] = 900 + 80 x − 4 x², with x = t/120 °C.
+    """
     x = minimum(theta - ZERO_CELSIUS, HOTTEST_TABULATED) / 120
     return 900 + 80 * x - 4 * x**2
 
 
 def en1992_specific_heat(moisture: float) -> Tabulated:
-    """c_p [J/kg/K] of EN 1992-1-2, for a moisture content of 0 to 0.03 by mass.
+    """The specific heat c_p [J/kg/K] of EN 1992-1-2, for a moisture content of 0 to 0.03 by mass.
 
     Dry: 900 to 100 °C, 1000 at 200, 1100 from 400. Evaporation is a peak from 100 to 115 °C,
     of 900, 1470 and 2020 at 0, 1.5 and 3 %, which falls to the dry value at 200 °C.
@@ -79,21 +82,21 @@ def en1992_specific_heat(moisture: float) -> Tabulated:
 
 
 def en1992_density(cold: float) -> Tabulated:
-    """ρ [kg/m³] of EN 1992-1-2, which falls from its value at 20 °C as water is lost."""
+    """The density ρ [kg/m³] of EN 1992-1-2, which falls from its value at 20 °C as water is lost."""
     ratios = ((115, 1.0), (200, 0.98), (400, 0.95), (1200, 0.88))
     return Tabulated.in_celsius(*((t, cold * ratio) for t, ratio in ratios))
 
 
 @parametric
 def steel_conductivity(theta: Value) -> Value:
-    """λ [W/m/K] = 54 − 0.0333 t below 800 °C, then 27.3 (EN 1993-1-2)."""
+    """Steel's conductivity λ [W/m/K] = 54 − 0.0333 t to 800 °C, then 27.3 (EN 1993-1-2)."""
     t = theta - ZERO_CELSIUS
     return where(at_most(800.0, t), 27.3, 54 - 0.0333 * t)
 
 
 @parametric
 def steel_specific_heat(theta: Value) -> Value:
-    """c_a [J/kg/K] of EN 1993-1-2, with its peak at the phase change near 735 °C."""
+    """Steel's specific heat c_a [J/kg/K] (EN 1993-1-2), with a phase change at 735 °C."""
     t = theta - ZERO_CELSIUS
     cool = 425 + 0.773 * t - 1.69e-3 * t**2 + 2.22e-6 * t**3
     rising = 666 + 13002 / (738 - minimum(t, 735.0))

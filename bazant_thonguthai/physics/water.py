@@ -10,7 +10,9 @@ SPECIFIC_HEAT = 4181.0  # J/kg/K, C_w
 
 
 def saturation_pressure(theta: Value) -> Value:
-    """p_sat [Pa] at θ [K]: ln(p_sat/p_c) = (θ_c/θ) Σ aᵢ τ^nᵢ, with τ = 1 − θ/θ_c.
+    """The saturation pressure p_sat [Pa] at θ [K].
+
+        ln(p_sat/p_c) = (θ_c/θ) Σ aᵢ τ^nᵢ,  τ = 1 − θ/θ_c
 
     Wagner and Pruß (IAPWS). Above the critical point only the linear term is kept, so that
     p_sat stays C¹ and the isotherm has no jump.
@@ -30,14 +32,16 @@ def saturation_pressure(theta: Value) -> Value:
 
 
 def relative_humidity(theta: Value, pressure: Value) -> Value:
-    """h = P / p_sat(θ). It exceeds 1 where the pores are full of liquid."""
+    """The relative humidity h = P / p_sat(θ). It exceeds 1 where the pores are full of liquid."""
     return pressure / saturation_pressure(theta)
 
 
 def liquid_density(theta: Value) -> Value:
-    """ρ_w [kg/m³] of saturated liquid: ρ_c (1 + Σ bᵢ r^nᵢ), with r = (1 − θ/θ_c)^(1/3).
+    """The density ρ_w [kg/m³] of saturated liquid water.
 
-    Wagner and Pruß (IAPWS), held above 640 K.
+        ρ_w = ρ_c (1 + Σ bᵢ r^nᵢ),  r = (1 − θ/θ_c)^(1/3)
+
+    Wagner and Pruß (IAPWS), taken as constant above 640 K.
     """
     r = power(1 - minimum(theta, 640.0) / CRITICAL_TEMPERATURE, 1 / 3)
     r16 = r**16
@@ -54,6 +58,6 @@ def liquid_density(theta: Value) -> Value:
 
 @parametric
 def latent_heat(theta: Value) -> Value:
-    """h_α [J/kg] = 2.672e5 (647.3 − θ)^0.38, and 0 above 647.3 K (Watson's equation)."""
+    """The latent heat h_α [J/kg] = 2.672e5 (647.3 − θ)^0.38, and 0 above 647.3 K (Watson)."""
     watson = 2.672e5 * power(maximum(647.3 - theta, 1e-30), 0.38)
     return where(at_most(647.3, theta), 0.0, watson)
