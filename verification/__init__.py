@@ -1,1 +1,1 @@
-"""Checks of the solver against what others have computed: `python -m verification`."""
+"""Checks of the solver against independent results: `python -m verification`."""

@@ -19,7 +19,7 @@ PARTS = (
         "paraview",
     ),
 )
-"""Modules of this package, each with a `main` that says whether all its checks passed."""
+"""Modules of this package. The `main` of each returns whether all its checks passed."""
 
 
 def main() -> int:

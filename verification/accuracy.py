@@ -1,4 +1,4 @@
-"""Default numerics against a separate finite-volume code, and against our own far finer runs."""
+"""The default numerics, compared with a separate finite-volume code and with much finer runs."""
 
 import sys
 
@@ -35,8 +35,8 @@ VARIANTS = {
 }
 LIMITS = {"draft": 0.05, "standard": 0.01, "fine": 0.002}
 
-# A finite-volume code's, with 0.25 mm cells; `second_code` finds them again. The probes' are
-# (°C, MPa) at 10, 30 and 60 min.
+# Reference values from a finite-volume code with 0.25 mm cells, which `second_code` reproduces.
+# Each probe has (°C, MPa) at 10, 30 and 60 min.
 WALL_PEAK = 4.917
 WALL_PROBES = {
     "10mm": [(206.1, 2.117), (471.1, 1.837), (643.1, 1.327)],
@@ -58,7 +58,7 @@ def case(name, changes=None):
 
 
 def refined(case, cells, steps, level="standard"):
-    """The results with cells and steps this many times smaller than at that accuracy."""
+    """Solve at the accuracy `level`, with cell sizes and time steps divided by these factors."""
     from mpi4py import MPI
 
     from bazant_thonguthai.studies.running.runs import Trial, evaluate
@@ -68,14 +68,14 @@ def refined(case, cells, steps, level="standard"):
 
 
 def at_probes(results, rows=slice(None)):
-    """Indexed by probe, time and quantity."""
+    """The temperatures and pressures at the probes, indexed by probe, time and quantity."""
     quantities = ("temperature_C", "pressure_MPa")
     columns = [[results.history[f"{p}.{each}"][rows] for each in quantities] for p in WALL_PROBES]
     return np.moveaxis(columns, 1, 2)
 
 
 def errors(results, peak, probes, rows=slice(None)):
-    """Of the peak; and the worst at the probes, in kelvin and as a share of the peak."""
+    """The peak's relative error, and the largest probe errors [K, and as a share of the peak]."""
     kelvin, pressure = np.abs(at_probes(results, rows) - probes).max(axis=(0, 1))
     return results.summary.peak_pressure_MPa / peak - 1, kelvin, pressure / peak
 
@@ -108,11 +108,11 @@ def walls():
     names = [
         "Wall",
         "Peak, MPa",
-        "Peak",
-        "Probes, K",
-        "Probes, of the peak",
-        "`draft`",
-        "`fine`",
+        "Peak error",
+        "Probe error, K",
+        "Probe error, of the peak",
+        "Peak error, `draft`",
+        "Peak error, `fine`",
         "",
     ]
     publish(
@@ -122,7 +122,7 @@ def walls():
 
 
 def sections():
-    """The corner's peak, and its far edge, which needs 500 mm to become a flat face."""
+    """Check the corner's peak pressure, and that an edge 500 mm away behaves as a flat face."""
     rows = []
     for height, edge in ((200, None), (500, FLAT_FACE_PEAK)):
         simulation = bt.Simulation(case("corner", {"geometry.height": f"{height} mm"}))
@@ -169,13 +169,13 @@ def spalling():
         onset, water = results.summary.spalling_onset_s, results.summary.water_balance_error
         lost = (f"{depth:.1f}" for depth in depths(results))
         rows.append([name, f"{onset:.0f}", *lost, f"{water:.0e}", verdict(passes[-1])])
-    names = ["Run", "Onset, s", "Lost at 45 min, mm", "At 60 min", "Water balance", ""]
+    names = ["Run", "Onset, s", "Lost at 45 min, mm", "At 60 min", "Water error", ""]
     publish("spalling", table(names, rows))
     return all(passes)
 
 
 def second_code():
-    """The figures above, from `finite_volume.py`."""
+    """Reproduce the reference values with `finite_volume.py`."""
     Wall, solve = finite_volume.Wall, finite_volume.solve
     wall, spalled = solve(Wall()), solve(Wall(permeability=3e-14, removes=True))
     humidity = 2754.2 / finite_volume.vapour_pressure(25.0)
@@ -185,8 +185,8 @@ def second_code():
     kelvin, pressure = np.abs(np.divide(probes, [1, 1e6]) - list(WALL_PROBES.values())).max((0, 1))
     figures = [
         ("Wall: peak, MPa", WALL_PEAK, wall.peak / 1e6, 0.01),
-        ("Its probes: largest difference, K", 0, kelvin, 0.2),
-        ("The same, MPa", 0, pressure, 0.01),
+        ("Probes: largest difference, K", 0, kelvin, 0.2),
+        ("Probes: largest difference, MPa", 0, pressure, 0.01),
         ("Steam flow: peak, MPa", STEAM_PEAK, steam.peak / 1e6, 0.005),
         ("A flat face of the paper's example: peak, MPa", FLAT_FACE_PEAK, face.peak / 1e6, 0.015),
         ("Removal: onset, s", SPALLING_ONSET, spalled.onset, 10),
@@ -200,7 +200,7 @@ def second_code():
         [name, f"{held:g}", f"{found:.4g}", verdict(is_near)]
         for (name, held, found, _), is_near in zip(figures, passes, strict=True)
     ]
-    publish("second-code", table(["Figure", "Reference", "`finite_volume.py`", ""], rows))
+    publish("second-code", table(["Quantity", "Reference", "`finite_volume.py`", ""], rows))
     return all(passes)
 
 

@@ -1,4 +1,4 @@
-"""A reinforced column, with its spalled concrete left in place and taken away."""
+"""A reinforced column, solved with its spalled concrete left in place and removed."""
 
 import sys
 
@@ -13,7 +13,7 @@ CASE, REMOVE = CASES / "column.toml", "spalling.mode=remove"
 
 
 def follow(*settings):
-    """The results, the lowest pressure, and how far from a corner the first failure reaches."""
+    """Return the results, the lowest pressure, and the first failure's distance from a corner."""
     simulation = bt.Simulation(bt.load_case(CASE, settings))
     lowest, reach = np.inf, None
     for state in simulation:
@@ -43,11 +43,11 @@ def main():
         each.history["failed_fraction"] + each.history["unstable_fraction"]
         for each in (removed, shared)
     ]
-    common = min(map(len, areas)) - 1  # the last row is when each spalled right through
+    common = min(map(len, areas)) - 1  # each run's last row has its own time: spall-through
     passes.append(np.allclose(areas[0][:common], areas[1][:common], rtol=0.01))
     passes[2] &= abs(shared.summary.spalled_area_mm2 / removed.summary.spalled_area_mm2 - 1) <= 0.01
     rows.append(_row("Removed, 3 ranks", shared, "", ""))
-    names = ["Spalled concrete", "Area spalled, mm²", "Bars at 500 °C, min", "Water balance"]
+    names = ["Spalled concrete", "Area spalled, mm²", "Bars at 500 °C, min", "Water error"]
     names += ["Lowest °C", "Lowest P, Pa", "First failure, mm from a corner", ""]
     publish("column", table(names, [[*r, verdict(ok)] for r, ok in zip(rows, passes, strict=True)]))
     return all(passes)

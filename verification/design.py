@@ -1,4 +1,4 @@
-"""Each demo's design, held against plain runs: `python -m verification.design [CHECK]...`."""
+"""Check each design demo with ordinary runs: `python -m verification.design [CHECK]...`."""
 
 import sys
 from pathlib import Path
@@ -19,7 +19,7 @@ def plain(case: bt.Case, label: str) -> bool:
 
 
 def one_key(name: str, key: str, span: str, si_unit: str, step: float) -> bool:
-    """The answer must pass, and fail when it is changed by `step`."""
+    """The designed value must meet the limits, and must fail them when changed by `step`."""
     design = bt.design(case(name), {key: span})
     print(f"{str(design).splitlines()[0]} {len(design.runs)} runs.")
     if not design.found:
@@ -43,7 +43,7 @@ def column() -> bool:
 
 
 def dryout() -> bool:
-    """It must use 90 % of the limit, and take at most half as long as any safe constant ramp."""
+    """The schedule must reach 90 % of the limit, in at most half the time of a safe ramp."""
     design = bt.design(case("dryout"), "schedule")
     hours, (limit,) = design.duration_s / 3600, bt.run(design.case, quiet=True).summary.limits
     print(f"{hours:.1f} h, in {len(design.runs)} runs; a plain run reaches {limit.reached:.3f} MPa")

@@ -1,4 +1,4 @@
-"""Where the heat that enters a wall goes, computed from its states alone."""
+"""The energy balance of a heated wall, computed only from the fields at each time step."""
 
 from dataclasses import dataclass
 from itertools import product
@@ -14,7 +14,7 @@ from . import page
 from .strong_form import C_W, H_D, SIGMA, SIGNS, Concrete, latent_heat, specific_heat
 
 TOLERANCE = 0.003
-"""Of the heat that entered. It is well below the smallest term."""
+"""The allowed imbalance, as a share of the heat input. It is well below the smallest term."""
 
 SCHEMES = {
     "adaptive": {},
@@ -24,7 +24,7 @@ SCHEMES = {
 
 @dataclass(frozen=True)
 class Account:
-    """In J/m² of wall."""
+    """The heat that entered the wall, and the heat that each process used, in J/m²."""
 
     entered: float
     spent: dict[str, float]
@@ -58,7 +58,7 @@ def account(scheme: str, balance: str) -> Account:
     midway = (theta[1:] + theta[:-1]) / 2
     evaporation = -(latent_heat(np.minimum(midway, 647.3)) * np.diff(water, axis=0)).sum(axis=0)
     released = concrete.dehydrated(np.maximum.accumulate(theta).clip(373.15, 973.15))
-    # The back is sealed, so what passes x in a step is what the wall beyond x has gained.
+    # The back is sealed, so the water that passes x in a step equals the gain beyond x.
     gained = cumulative_trapezoid(np.diff(water - released, axis=0), x, initial=0)
     passed = gained[:, -1:] - gained
     spent = {

@@ -1,4 +1,4 @@
-"""A solution chosen in advance, and the cases and sources that should produce it.
+"""A manufactured solution, with the cases and source terms that should produce it.
 
 Every body spans 0 ≤ x ≤ L. The face x = L takes convection and radiation and lets vapour out;
 the others are insulated and sealed. The fields start uniform, θ only rises, and on the exposed
@@ -26,7 +26,7 @@ INNER = Concrete()
 OUTER = Concrete(density=2000.0, cement=400.0, saturation_water=90.0, openness=2.0)
 STEAM = Concrete(k_0=3e-16)
 WRONG = 0.9
-"""The factor on a wrong term. A flipped sign may leave no solution, and so no error to measure."""
+"""The factor that makes a term wrong. A flipped sign could leave no solution to measure."""
 
 # On the exposed face, per unit of `_growth`: the rise of θ, and the slopes of θ and P along ξ.
 _FACE_RISE, _THETA_SLOPE, _P_SLOPE = 150.0, 160.0, -6e5
@@ -40,16 +40,16 @@ def _growth(t: Value, lib: Any) -> Value:
 class Body:
     dimension: int
     axisymmetric: bool = False
-    two_materials: bool = False  # which meet at x = L/2
+    two_materials: bool = False  # they meet at x = L/2
     inner: Concrete = INNER
     thermodiffusion: float = 0.0  # D at x = 0 [kg/m/s/K], in a flux −D grad θ that `terms` adds
 
     def fields(self, x: Value, t: Value, is_outer: bool, lib: Any) -> tuple[Value, Value]:
-        """θ and P, with `lib` either NumPy or UFL."""
+        """The exact θ and P. `lib` is either NumPy or UFL."""
         # Half the slope where λ and κ are doubled keeps both fluxes continuous.
         xi = (L / 2 + (x[0] - L / 2) / OUTER.openness if is_outer else x[0]) / self._span
         theta, pressure, _ = self._along(xi, x, t, lib)
-        if is_outer and self.inner.k_0:  # but between two laws, P must bend by their ratio
+        if is_outer and self.inner.k_0:  # two flow laws: the slope of P jumps by their ratio
             *joint, slope = self._along(L / 2 / self._span, x, t, lib)
             ratio = self.inner.mobility(*joint, lib.exp) / OUTER.mobility(*joint, lib.exp)
             bend = (x[0] - L / 2) * (2 - 2 * x[0] / L) ** 2
@@ -62,7 +62,7 @@ class Body:
         for axis in range(1, self.dimension):
             across = across * lib.cos(np.pi * x[axis] / L)
         growth, bowl, ripple = _growth(t, lib), (xi**2 - 1) / 2, (1 - xi**2) ** 2 * across
-        swing = 6e4 * lib.sin(3 * np.pi * t / END)  # gives P an error in time of its own
+        swing = 6e4 * lib.sin(3 * np.pi * t / END)  # gives P its own time-stepping error
         return (
             THETA_0 + growth * (_FACE_RISE + _THETA_SLOPE * bowl + 25 * ripple),
             self._face_pressure(growth, lib) + growth * _P_SLOPE * bowl - swing * ripple,
@@ -70,7 +70,7 @@ class Body:
         )
 
     def _face_pressure(self, growth: Value, lib: Any) -> Value:
-        """The P at which β (P − P₀) is what seeps to the face. Both mobilities are linear in P."""
+        """The P at which β (P − P₀) equals the flux to the face. Both flow laws are linear in P."""
         concrete, theta = OUTER if self.two_materials else self.inner, THETA_0 + growth * _FACE_RISE
         push = -growth * _P_SLOPE / self._span / concrete.openness / VAPOUR_TRANSFER
         empty, full = (concrete.mobility(theta, each, lib.exp) for each in (0.0, P_0))
@@ -81,11 +81,11 @@ class Body:
         return L / 2 + L / 2 / OUTER.openness if self.two_materials else L
 
     def _soret_flux(self, x: Value, theta: Value, pressure: Value) -> Value:
-        """D grows with P, and falls to 0 at the exposed face, whose condition then still holds."""
+        """The flux −D grad θ. D is 0 at the exposed face, so its boundary condition still holds."""
         return -self.thermodiffusion * (1 - x[0] / L) * pressure / P_0 * ufl.grad(theta)
 
     def gas(self, t: float) -> float:
-        """The temperature that supplies the flux which the face conducts."""
+        """The gas temperature that supplies the exact solution's heat flux at the face."""
         growth = _growth(t, np)
         face = THETA_0 + growth * _FACE_RISE
         flux = INNER.conductivity(face) * growth * _THETA_SLOPE / self._span

@@ -1,6 +1,6 @@
 """A second solver for a wall of the paper's concrete in the ISO fire, written from the equations.
 
-It imports nothing of the package, and differs from it wherever it can: cell-centred volumes,
+It imports nothing from the package, and uses different methods: cell-centred volumes,
 humidity as the unknown, backward Euler with nothing lagged, and a Jacobian by differences.
 """
 
@@ -55,7 +55,7 @@ def conductivity(T):
 
 @dataclass(frozen=True)
 class Wall:
-    """In SI units, but for temperatures in °C."""
+    """The inputs of one run, in SI units except for temperatures, which are in °C."""
 
     permeability: float = 1e-13  # m/s, in Bažant's law
     gas_permeability: float | None = None  # m², for steam flow instead
@@ -69,7 +69,7 @@ class Wall:
     step: float = 1.0
 
     def mobility(self, T, h, P, hottest):
-        """The flux of water for each unit of the gradient of pressure."""
+        """The water flux per unit pressure gradient."""
         if self.gas_permeability:
             k = self.gas_permeability * 10 ** (0.005 * (np.minimum(hottest, 600) - 20))
             return k * (P + 1e5) / (461.5 * (T + 273.15) * (8.85e-6 + 3.53e-8 * T))
@@ -77,12 +77,12 @@ class Wall:
         a = 1 / (1 + 19 * (95 - cool) / 70)
         wetness = a + (1 - a) / (1 + (4 * np.maximum(1 - h, 0)) ** 4)
         below = wetness * np.exp(2700 * (1 / 298.15 - 1 / (cool + 273.15)))
-        # The two branches meet within 0.2 %; joining them exactly spares Newton a jump.
+        # The two branches meet within 0.2 %; an exact join helps Newton's method.
         return self.permeability / 9.81 * below * np.exp(hot / (0.881 + 0.214 * hot))
 
 
 def imbalance(wall, x, new, old, time, dt):
-    """Of heat [about K] and water [kg/m³]. The first and last points are faces, with no volume."""
+    """The residuals of heat [about K] and water [kg/m³]. The end points are faces of no volume."""
     (T, h), (T_old, w_old, hottest_old) = new, old
     hottest, P = np.maximum(T, hottest_old), h * vapour_pressure(T)
 
@@ -114,10 +114,10 @@ def imbalance(wall, x, new, old, time, dt):
 
 
 def solve_step(wall, x, guess, old, time, dt):
-    """Newton's method; None if it does not converge."""
+    """Solve one time step by Newton's method. Return None if it does not converge."""
     new, points = guess.copy(), np.arange(len(x))
     for _ in range(25):
-        # Each point feels only its neighbours, so every third one can be nudged at once.
+        # Each point couples only to its neighbours, so every third point is perturbed at once.
         nudges = 1e-7 * np.maximum(np.abs(new), [[1.0], [1e-6]])
         trials = np.repeat(new[:, None], 7, axis=1)
         for unknown, third in np.ndindex(2, 3):
@@ -135,7 +135,7 @@ def solve_step(wall, x, guess, old, time, dt):
         if np.abs(change[0]).max() < 1e-3 and np.abs(change[1] / new[1]).max() < 1e-4:
             return new + change
         new[0] += change[0].clip(-30, 30)
-        # A humidity may not leap over the range in which the pores fill.
+        # Limit the update, so that the humidity cannot skip the range in which the pores fill.
         h = new[1]
         low = np.where(h > 1.05, 1.03, np.where(h > 0.95, h - 0.02, h / 20))
         high = np.where(h < 0.95, 0.97, np.where(h < 1.05, h + 0.02, 2 * h))

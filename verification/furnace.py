@@ -32,17 +32,36 @@ from .furnace_tests import case_of, read_depths, read_tests
 
 PAGE = page.PAGE.with_name("validation.md")
 CHECKED_EVERY = 12
-_SYMBOLS = (
-    *("$k_{40}$, m²", "$n_w$", "$n_s$", "$a$, m³/kg", "$n_d$", "$m_{20}$, kg/m³", "$B_0$", "$n_f$"),
-    *("$u_{40}$", "$n_u$", r"$n_\theta$", r"$\gamma$", r"$\varrho$"),
-    *(rf"$\zeta$, the part of the {x}" for x in ("conditions", "mix", "laboratory")),
-    "Scatter of the onset in a laboratory",
-    *("$D_0$, m", "$p_w$", "$p_H$", "$p_W$", r"$p_\sigma$", r"$\nu$, m³/kg"),
-    *(f"Scatter of $D$, the part of the {x}" for x in ("conditions", "laboratory")),
-    r"Further part of $\zeta$ if the mix is estimated",
-)
-SYMBOLS = dict(zip((*PRIORS, "estimate_scatter"), _SYMBOLS, strict=True))
-WITHOUT = {  # each is fitted again with these held
+MEANINGS = {
+    "permeability": "$k_{40}$, permeability at $w/b$ = 0.4, m²",
+    "by_water": "$n_w$, exponent of $w/b$ in $k_0$",
+    "by_silica_fume": "$n_s$, effect of silica fume on $k_0$",
+    "fibre_gain": "$a$, gain of permeability per working dose, m³/kg",
+    "diameter_power": "$n_d$, exponent of fibre diameter",
+    "threshold_dose": "$m_{20}$, threshold dose at $w/b$ = 0.2, kg/m³",
+    "pressure_factor": "$B_0$, reference pressure factor",
+    "brittleness": "$n_f$, exponent of strength in $B$",
+    "dry_moisture": "$u_{40}$, moisture that halves $B$ at $w/b$ = 0.4",
+    "dry_steepness": "$n_u$, exponent of moisture in $W$",
+    "by_heating": r"$n_\theta$, exponent of heating rate in $B$",
+    "stress_factor": r"$\gamma$, factor on the stress",
+    "residual": r"$\varrho$, minimum of $p^\ast/f_t$",
+    "scatter.specimen": r"Part of $\zeta$ from the conditions",
+    "scatter.mix": r"Part of $\zeta$ from the mix",
+    "scatter.laboratory": r"Part of $\zeta$ from the laboratory",
+    "onset_scatter.specimen": "Scatter of the onset within a laboratory",
+    "depth.unloaded": "$D_0$, reference depth without load or fibres, m",
+    "depth.by_water": "$p_w$, exponent of $w/b$ in $D$",
+    "depth.by_thickness": "$p_H$, exponent of thickness",
+    "depth.by_wetness": "$p_W$, exponent of wetness",
+    "depth.by_load": r"$p_\sigma$, effect of load",
+    "depth.by_fibres": r"$\nu$, effect of fibres, m³/kg",
+    "depth.scatter.specimen": "Scatter of $D$ from the conditions",
+    "depth.scatter.laboratory": "Scatter of $D$ from the laboratory",
+    "estimate_scatter": r"Further part of $\zeta$ if $w/b$ is estimated",
+}
+CONSTANTS = {name: MEANINGS[name] for name in (*PRIORS, "estimate_scatter")}
+WITHOUT = {  # to remove a term, the fit is repeated with these constants fixed
     "Water/binder and silica fume in the permeability": {"by_water": 0.0, "by_silica_fume": 0.0},
     "The threshold dose of fibres": {"threshold_dose": 0.0},
     "The wetness": {"dry_moisture": 0.0, "dry_steepness": 1.0},
@@ -52,10 +71,10 @@ WITHOUT = {  # each is fitted again with these held
 
 
 def _estimate_scatter(evidence: Evidence, tests: pd.DataFrame, fit: Calibration) -> float:
-    """By how much ln r changes if the slabs' mixes are estimated from their strengths.
+    """The root mean square change of ln r when the slabs' mixes are estimated from their strengths.
 
-    Slabs with fibres are left out. Their mixes were more open than the estimate, which then takes
-    the fibres to do less than they did, and so errs far to the safe side.
+    Slabs with fibres are left out. Their water/binder ratios were above the estimate, which
+    therefore underrates the fibres and errs far to the safe side.
     """
     rows = np.flatnonzero((tests["shape"] == "slab") & (tests.dose == 0))
     given = evidence.outcomes.response.of(rows, slice(-1, None))
@@ -73,14 +92,14 @@ def _as_run(case: bt.Case) -> float:
 
 
 def _publish_check(tests: pd.DataFrame, evidence: Evidence, workers: int) -> None:
-    """The scores come from coarse, interpolated solutions. A user's run should agree with them."""
+    """Compare ordinary runs with the coarse, interpolated solutions from which the scores come."""
     sample = tests[::CHECKED_EVERY]
     with ProcessPoolExecutor(workers, get_context("spawn")) as pool:
         odds = np.array(list(pool.map(_as_run, map(case_of, sample.itertuples()))))
     tabled = scores.predicted(evidence, FURNACE_2).odds[sample.index]
     points, same = 100 * (odds - tabled), np.sum((odds >= 0.5) == (tabled >= 0.5))
     row = [str(len(odds)), f"{points.mean():+.1f}", f"{abs(points).max():.0f}", str(same)]
-    header = ["Tests run", "Mean difference, points", "Greatest", "On the same side of 50 %"]
+    header = ["Tests run", "Mean difference, points", "Largest", "On the same side of 50 %"]
     _publish("check", header, [row])
 
 
@@ -122,8 +141,8 @@ def _publish_scores(tests: pd.DataFrame, evidence: Evidence, fit: Fit) -> None:
     ways = {
         "**`furnace-2`, each laboratory left out**": new.odds,
         "A logistic regression, each laboratory left out": scores.regression(tests),
-        "It spalls unless it has fibres": (tests.dose == 0).to_numpy(float),
-        "`furnace-2` as released, on the tests of its fit": released.odds,
+        "The rule that concrete spalls unless it has fibres": (tests.dose == 0).to_numpy(float),
+        "`furnace-2` as released (fitted to these tests)": released.odds,
     }
     rows = [[name, *scores.outcome_cells(tests, each)] for name, each in ways.items()]
     _publish("scores", ["", *scores.OUTCOME_HEADINGS], rows)
@@ -137,9 +156,13 @@ def _publish_scores(tests: pd.DataFrame, evidence: Evidence, fit: Fit) -> None:
         ]
         for band, own in bands
     ]
-    _publish("odds", ["Predicted probability", "Small specimens that spalled", "Slabs"], rows)
+    _publish(
+        "odds",
+        ["Predicted probability", "Small specimens that spalled", "Slabs that spalled"],
+        rows,
+    )
 
-    ways = {"Each laboratory left out": new.onsets, "As released": released.onsets}
+    ways = {"Each laboratory left out": new.onsets, "As released (fitted)": released.onsets}
     rows = [[name, *scores.onset_cells(tests, each)] for name, each in ways.items()]
     _publish("onsets", ["", "Tests", "Within a factor of 2", "Predicted too early"], rows)
 
@@ -151,12 +174,14 @@ def _publish_scores(tests: pd.DataFrame, evidence: Evidence, fit: Fit) -> None:
         ],
         ["All depths, each laboratory left out", *scores.depth_cells(measured, new.depths)],
         [
-            "Measured means, as released",
+            "Measured means, as released (fitted)",
             *scores.depth_cells(measured[is_mean], released.depths[is_mean]),
         ],
     ]
     _publish(
-        "depths", ["", "Tests", "Inside the range", "Its span", "Middle within a factor of 2"], rows
+        "depths",
+        ["", "Tests", "Inside the range", "Range ratio", "Median within a factor of 2"],
+        rows,
     )
     page.save(_plot(tests, evidence, new), "furnace")
 
@@ -177,8 +202,13 @@ def _publish_terms(tests: pd.DataFrame, evidence: Evidence, fit: Calibration) ->
                 scores.percent(probability(office, other.scatter.total)),
             ]
         )
-    header = ["Taken out", "Log-likelihood of the tests", *scores.OUTCOME_HEADINGS[:2]]
-    _publish("terms", [*header, "The office column spalls"], rows)
+    header = ["Removed", "Change in log-likelihood", *scores.OUTCOME_HEADINGS[:2]]
+    _publish("terms", [*header, "Probability for the office column"], rows)
+
+
+def _publish_constants() -> None:
+    rows = [[x, f"`{name}`", f"{value_of(FURNACE_2, name):g}"] for name, x in CONSTANTS.items()]
+    _publish("constants", ["Constant", "Name in the code", "Value"], rows)
 
 
 def main(oven_tests: Path, cache: Path | None, workers: int) -> bool:
@@ -187,14 +217,13 @@ def main(oven_tests: Path, cache: Path | None, workers: int) -> bool:
     found = Fit(evidence, FURNACE_2, {})
     fit = found.calibration
     fit = replace(fit, estimate_scatter=_estimate_scatter(evidence, tests, fit))
-    for name in SYMBOLS:
+    for name in CONSTANTS:
         print(f"{name} = {value_of(fit, name):.3g}, released as {value_of(FURNACE_2, name):g}")
     print("Kalifa's peaks and mass loss are out by", np.expm1(evidence.gauges.errors(fit)).round(2))
     if evidence.misfit(FURNACE_2) > evidence.misfit(fit) + 0.5:
         print("These fit better than the released constants. Enter them under a new name.")
         return False
-    rows = [[x, f"`{name}`", f"{value_of(FURNACE_2, name):g}"] for name, x in SYMBOLS.items()]
-    _publish("constants", ["Constant", "Its name in the code", "Value"], rows)
+    _publish_constants()
     _publish_scores(tests, evidence, found)
     _publish_terms(tests, evidence, fit)
     _publish_check(tests, evidence, workers)
@@ -205,7 +234,9 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("oven_tests", type=Path, help="the table of small specimens")
     parser.add_argument(
-        "--cache", type=Path, help="keep the solutions here, until the solver changes"
+        "--cache",
+        type=Path,
+        help="a file that keeps the solutions; delete it if the solver changes",
     )
     parser.add_argument("--workers", type=int, default=2)
     options = parser.parse_args()

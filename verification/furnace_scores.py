@@ -11,18 +11,18 @@ from bazant_thonguthai.spalling.calibration import Calibration, probability
 from bazant_thonguthai.spalling.depth import lognormal_range
 from bazant_thonguthai.spalling.fitting import Evidence, Fit
 
-# For the regression, a fire as an oven: its mean rate over 5 min, K/min, and how hot it gets, °C.
+# The regression treats a fire as an oven, with its mean rate over 5 min [K/min] and its top [°C].
 _AS_OVEN = {"iso834": (110, 900), "hydrocarbon": (185, 1100), "rws": (225, 1300)}
 
 
 class Predictions(NamedTuple):
-    odds: np.ndarray  # of each test
+    odds: np.ndarray  # the probability of spalling in each test
     onsets: np.ndarray  # min, of each test whose onset was recorded
     depths: np.ndarray  # m: the 10, 50 and 90 % values, in a row for each depth that was recorded
 
 
 def predicted(evidence: Evidence, calibration: Calibration) -> Predictions:
-    ratios = np.exp(evidence.outcomes.log_ratios(calibration))[:-1]  # the last is Kalifa's
+    ratios = np.exp(evidence.outcomes.log_ratios(calibration))[:-1]  # drop Kalifa's slab
     medians = calibration.median_depth(evidence.depths.specimen)
     return Predictions(
         np.array([probability(each, calibration.scatter.total) for each in ratios]),
@@ -32,7 +32,7 @@ def predicted(evidence: Evidence, calibration: Calibration) -> Predictions:
 
 
 def left_out(evidence: Evidence, fit: Fit, laboratories: list[str]) -> Predictions:
-    """Those for each of the `laboratories` come from constants fitted to all the others."""
+    """Predict the tests of each laboratory with constants fitted to all the other laboratories."""
     found, names = predicted(evidence, fit.calibration), evidence.outcomes.laboratory
     rows = names[:-1], names[evidence.outcomes.is_timed], evidence.depths.laboratory
     for name in laboratories:
@@ -43,7 +43,7 @@ def left_out(evidence: Evidence, fit: Fit, laboratories: list[str]) -> Predictio
 
 
 def regression(tests: pd.DataFrame) -> np.ndarray:
-    """Logistic, on the same inputs and splits, with no simulation and a unit normal prior."""
+    """A baseline: logistic regression with a unit normal prior, on the same inputs and splits."""
     ovens = zip(tests.fire, tests.rate_K_min, tests.minutes, strict=True)
     heating = [_AS_OVEN.get(fire, (x, 20 + x * (minutes - 60))) for fire, x, minutes in ovens]
     logged = np.c_[tests[["water_binder", "moisture_pct", "size_mm", "strength_MPa"]], heating]

@@ -1,4 +1,4 @@
-"""Each test, simulated over the grid of permeabilities and fibres' factors that the fit needs."""
+"""Simulate each test on the grid of permeabilities and fibre factors that the fit interpolates."""
 
 import pickle
 from concurrent.futures import ProcessPoolExecutor
@@ -47,7 +47,7 @@ def _grading(case: bt.Case) -> Grading | None:
 
 
 def simulate(job: Job) -> tuple[np.ndarray, np.ndarray]:
-    """Its `log_peaks`; and the peak gauge pressures [MPa] at its probes, then its mass loss."""
+    """Return a test's `log_peaks`, and its probes' peak gauge pressures [MPa] and mass loss."""
     source, permeability, factor = job
     changes = {"gas_permeability": f"{permeability} m^2", "fibres": {"dose": "1 kg/m^3"}}
     changes = {f"material.concrete.{key}": value for key, value in changes.items()}
@@ -82,13 +82,13 @@ def _solved(jobs: list[Job], cache: Path | None, workers: int) -> dict:
 
 
 def _jobs(source: Setup | Path, dose: float) -> list[list[Job]]:
-    """Without fibres, one solution stands for every factor."""
+    """The grid of runs for one test. Without fibres, one run serves for every fibre factor."""
     factors = FIBRE_FACTORS if dose else np.ones(len(FIBRE_FACTORS))
     return [[(source, float(k), float(factor)) for factor in factors] for k in PERMEABILITIES]
 
 
 def gather_evidence(tests: pd.DataFrame, cache: Path | None, workers: int) -> Evidence:
-    """Its outcomes are those of `tests` and, last, that of Kalifa's slab, which stayed whole."""
+    """Collect the data of the fit. The last outcome is Kalifa's slab, which did not spall."""
     sources = [*zip(tests.setup, tests.dose, strict=True), (KALIFA, 0.0), (OFFICE_COLUMN, 0.0)]
     grids = [_jobs(*each) for each in sources]
     found = _solved([job for grid in grids for row in grid for job in row], cache, workers)

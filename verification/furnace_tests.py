@@ -22,19 +22,19 @@ KALIFA_READINGS = np.array([2.08, 2.90, 2.22, 3.26, 3.66, 8.6])  # gauge MPa; la
 OFFICE_COLUMN = Path(__file__).with_name("cases") / "office_column.toml"
 
 CURVES = ("iso834", "hydrocarbon", "rws", "hcm", "astm-e119")
-# What is taken where a test does not record it:
+# Assumed where a test does not record the value: min, % by mass, and µm.
 USUAL_MINUTES, USUAL_MOISTURE, USUAL_DIAMETER = 60.0, 4.5, 18.0
 UNEVENNESS = 2.8  # the deepest spot over the mean depth
 
 
 class Setup(NamedTuple):
-    """All that shapes a test's solution, but for its permeability and its fibres."""
+    """The inputs that determine a test's solution, apart from its permeability and fibres."""
 
     shape: str  # "slab", heated on one face, or "cylinder"
     size_mm: float  # its thickness, or its radius
     fire: str  # a named curve, or "oven"
     minutes: float
-    rate_K_min: float  # at which an oven rises, before it holds for an hour
+    rate_K_min: float  # the heating rate of an oven, which then holds for an hour
     strength_MPa: float
     moisture_pct: float
     stress_MPa: float
@@ -65,7 +65,7 @@ class Setup(NamedTuple):
 
 
 def case_of(test: NamedTuple) -> bt.Case:
-    """Of a row of the tests, as a user would write it."""
+    """The case for one row of the tests, as a user would write it."""
     fibres = {"dose": f"{test.dose} kg/m^3", "diameter": f"{test.diameter_um} um"}
     mix = {"water_binder": test.water_binder, "silica_fume": test.silica_fume}
     return test.setup.case(**mix, fibres=fibres if test.dose else None)
@@ -98,7 +98,7 @@ def _rilem() -> pd.DataFrame:
 
 
 def _ovens(path: Path) -> pd.DataFrame:
-    """They record no strength, which is taken from the trend with the water/binder ratio."""
+    """Read the oven tests. They record no strength, so it is estimated from the water/binder."""
     table = pd.read_csv(path).query("usable == 1")
     is_standard = table["flags"].fillna("").str.contains("ISO 834")
     rising = (table.max_temperature_C - 20) / table.heating_rate_K_min
@@ -120,7 +120,7 @@ def _ovens(path: Path) -> pd.DataFrame:
 
 
 def read_tests(oven_tests: Path) -> pd.DataFrame:
-    """Those of both tables that can be simulated, each with its `setup` and its `recipe`."""
+    """The tests of both tables that can be simulated, each with its `setup` and its `recipe`."""
     slabs = _rilem().query("usable == 1 and fire in @CURVES")
     tests = pd.concat([slabs, _ovens(oven_tests)], ignore_index=True)
     recipe = ["laboratory", "water_binder", "silica_fume", "dose", "diameter_um", "other"]
@@ -132,9 +132,9 @@ def read_tests(oven_tests: Path) -> pd.DataFrame:
 
 
 def read_depths() -> tuple[Depths, np.ndarray]:
-    """Of every programme, and whether each is a measured mean of a test that can be simulated.
+    """All spalling depths, and whether each is a measured mean from a test that is simulated.
 
-    A depth needs no fire, so it also comes from the tests whose fire and load are not recorded.
+    The depth law needs no fire curve, so tests whose fire and load are unrecorded count too.
     """
     table = _rilem().query("spalled == 1 and max_depth_mm > 0")
     table = table.dropna(subset=["strength_MPa", "water_binder", "dose"])
@@ -144,7 +144,7 @@ def read_depths() -> tuple[Depths, np.ndarray]:
         mix=mix_of(table),
         moisture=table.moisture_pct.to_numpy() / 100,
         thickness=table.size_mm.to_numpy() / 1e3,
-        # An unknown load is taken half way, on the scale of its effect.
+        # An unknown load is assumed to have half of a load's greatest effect.
         load_ratio=(table.stress_MPa / table.strength_MPa).where(has_load, 0.03).to_numpy(),
     )
     depths = Depths(

@@ -1,4 +1,4 @@
-"""Runs killed at random moments all open, and resume on another number of ranks.
+"""Check that runs killed at random moments can be opened, and resumed on other ranks.
 
 python -m verification.kills
 """
@@ -103,14 +103,14 @@ def reference(name: str, folder: Path) -> Reference:
 
 
 def attempt(trial: Trial, known: Reference, out: Path) -> tuple[int, float]:
-    """Kill and resume. Gives the frames that survived, and the error in the peak pressure."""
+    """Kill a run and resume it. Return the number of surviving frames and the peak's error."""
     if trial.flag:
         shutil.copytree(known.shorter, out)
     before = _summary_text(out)
     _kill(trial, known, out)
 
     survivors = open_frames(out)
-    if _summary_text(out) not in (before, None):  # this run's own, so it must not claim success
+    if _summary_text(out) not in (before, None):  # the killed run wrote it: it must say so
         status = bt.open_results(out).summary.status
         _require(status == "stopped", f'the killed run says "{status}"')
 
@@ -130,7 +130,7 @@ def attempt(trial: Trial, known: Reference, out: Path) -> tuple[int, float]:
 
 
 def open_frames(out: Path) -> list[float]:
-    """Read all that `results.xdmf` points to, as a viewer would, and give its times."""
+    """Read every array that `results.xdmf` names, as a viewer would, and return the times."""
     if not (out / "results.xdmf").exists():
         return []
     index = ElementTree.parse(out / "results.xdmf")
@@ -142,7 +142,7 @@ def open_frames(out: Path) -> list[float]:
 
 
 def descendants(pid: int) -> Iterator[int]:
-    """Parents before their children. MPICH starts each rank in a process group of its own."""
+    """Yield descendant processes, parents first. MPICH gives each rank its own process group."""
     for status in Path("/proc").glob("[0-9]*/stat"):
         with suppress(OSError):
             if int(status.read_text().rpartition(")")[2].split()[1]) == pid:
@@ -166,7 +166,7 @@ def _kill(trial: Trial, known: Reference, out: Path) -> None:
             time.sleep(0.001)
 
     if trial.phase == "start-up":
-        # Or sooner, if this run has started much faster than the one that was timed.
+        # Kill sooner if this run starts much faster than the timed reference run.
         moment = time.monotonic() + trial.share * known.start_up
         wait_until(lambda: time.monotonic() > moment or manifest() != untouched)
         members = family()

@@ -27,7 +27,7 @@ BODIES = {
     "cross term, rectangle": Body(2, thermodiffusion=1e-6),
 }
 TIME_ORDERS = {"paper": 1, "adaptive": 2}
-CELLS = {  # along a side; fewer for the paper's scheme, whose steps must shrink as h²
+CELLS = {  # cells along a side; fewer for the paper's scheme, whose steps must shrink as h²
     ("adaptive", 2): (8, 16, 32),
     ("adaptive", 3): (4, 8, 12),
     ("paper", 2): (8, 16),
@@ -35,7 +35,7 @@ CELLS = {  # along a side; fewer for the paper's scheme, whose steps must shrink
 }
 STEPS = {"paper": (32, 64), "adaptive": (64, 128, 256)}
 MARGIN = 0.2
-"""How far an order may lie from the expected one, on either side."""
+"""How far a measured order may differ from the expected order, in either direction."""
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,7 @@ class Study:
 
     @property
     def orders(self) -> np.ndarray:
-        """Of θ and P, from the two finest runs."""
+        """The orders of convergence of θ and P, from the two finest runs."""
         return np.log(self.errors[-2] / self.errors[-1]) / np.log(self.counts[-1] / self.counts[-2])
 
     @property
@@ -62,14 +62,14 @@ class Study:
 
     @property
     def stalled(self) -> bool:
-        """Whether an error has all but ceased to fall, as it does against the wrong equations."""
+        """Whether an error has nearly stopped falling, as it does if the equations are wrong."""
         return bool(self.orders.min() < 0.5)
 
 
 def in_space(
     body: str, scheme: str, balance: str, cells: tuple[int, ...], wrong: str | None = None
 ) -> Study:
-    """The steps shrink with the cells, so that their error falls at the same rate."""
+    """Refine the mesh. The time steps shrink too, so that both errors fall at the same rate."""
     steps = [count**2 // 2 if scheme == "paper" else 8 * count for count in cells]
     errors = [
         BODIES[body].errors(*counts, scheme, balance, wrong)
@@ -79,13 +79,13 @@ def in_space(
 
 
 def in_time(body: str, scheme: str, balance: str, steps: tuple[int, ...]) -> Study:
-    """On so many cells that their error is negligible."""
+    """Refine the time steps, on a mesh so fine that its error is negligible."""
     errors = [BODIES[body].errors(3000, count, scheme, balance) for count in steps]
     return Study(body, scheme, balance, "time", steps, np.array(errors))
 
 
 def with_wrong_term(term: str, body: str = "rectangle") -> Study:
-    """A study that ought to finish, and to be `stalled`."""
+    """A study with one wrong term in its sources. It should finish, and be `stalled`."""
     return in_space(body, "adaptive", "corrected", (8, 16), term)
 
 
@@ -97,6 +97,21 @@ def _row(study: Study) -> list[str]:
         "{:.2f}, {:.2f}".format(*study.orders),
         str(study.expected),
         page.verdict(study.passed),
+    ]
+
+
+def _summary_row(studies: list[Study]) -> list[str]:
+    """One row for all the studies of one body: the range of each scheme's orders."""
+
+    def span(scheme: str) -> str:
+        orders = [order for each in studies if each.scheme == scheme for order in each.orders]
+        return f"{min(orders):.2f} to {max(orders):.2f}" if orders else ""
+
+    finest = np.max([each.errors[-1] for each in studies if each.scheme == "adaptive"], axis=0)
+    return [
+        *(studies[0].body, studies[0].refined, span("paper"), span("adaptive")),
+        "{:.2g} K, {:.2g} kPa".format(*finest),
+        page.verdict(all(each.passed for each in studies)),
     ]
 
 
@@ -128,19 +143,22 @@ def _plot(studies: list[Study]) -> Figure:
 def main() -> bool:
     studies = []
     for (name, body), scheme, balance in product(BODIES.items(), TIME_ORDERS, SIGNS):
-        if body.inner.k_0 and scheme == "paper":  # which has no steam flow
+        if body.inner.k_0 and scheme == "paper":  # that scheme has no steam flow
             continue
         if body.dimension == 1:
             studies.append(in_time(name, scheme, balance, STEPS[scheme]))
         else:
             studies.append(in_space(name, scheme, balance, CELLS[scheme, body.dimension]))
-        print(f"{name}, {scheme}, {balance}: {studies[-1].orders.round(2)}", flush=True)
-    header = ["Body", "Scheme", "Balance", "Runs", "Finest errors", "Orders of θ, P", "Expected"]
-    page.publish("manufactured", page.table([*header, ""], map(_row, studies)))
+        print("; ".join(_row(studies[-1])), flush=True)
+    header = ["Body", "Refined in", "Orders, `paper`", "Orders, `adaptive`"]
+    rows = [_summary_row([each for each in studies if each.body == name]) for name in BODIES]
+    page.publish("manufactured", page.table([*header, "Finest errors, `adaptive`", ""], rows))
     page.save(_plot(studies), "orders")
 
     wrong = {term: with_wrong_term(term) for term in HEAT_TERMS + WATER_TERMS}
     wrong["thermodiffusion"] = with_wrong_term("thermodiffusion", "cross term, rectangle")
     rows = [_wrong_row(*item) for item in wrong.items()]
-    page.publish("signs", page.table(["Term", "Errors", "Orders of θ, P", "Caught"], rows))
+    page.publish(
+        "signs", page.table(["Wrong term", "Errors of θ, P", "Orders of θ, P", "Detected"], rows)
+    )
     return all(each.passed for each in studies) and all(each.stalled for each in wrong.values())

@@ -1,9 +1,9 @@
 """The fire resistance of a beam and four columns, against published figures. Nothing is tuned.
 
-The two examples are 8 and 10 of DIN EN 1991-1-2/NA, Annex CC, as recalled. The three tests are Lie
-and Woollerton's, from Kodur, Dwaikat and Raut (2009) as quoted in
-dmitrievii/fire-resistance-concrete. Their moisture is not given, so it is the preset's default,
-as are the density and the conductivity.
+The two examples are 8 and 10 of DIN EN 1991-1-2/NA, Annex CC (not checked against the source).
+The three tests are Lie and Woollerton's, from Kodur, Dwaikat and Raut (2009) as quoted in
+dmitrievii/fire-resistance-concrete. Their moisture is not given, so the preset's default is used,
+as it is for the density and the conductivity.
 """
 
 from dataclasses import replace
@@ -19,7 +19,7 @@ from . import page
 from .member.sections import history_of
 
 ANNEX_CONCRETE = {"moisture": "3 %", "density": "2400 kg/m^3", "conductivity_limit": "upper"}
-# Bars that heat as the concrete round them would, in a drier concrete.
+# Bars with the thermal properties of concrete, in a drier concrete.
 AS_CONCRETE = {
     "material.concrete.moisture": "1.5 %",
     "material.steel.density": "2400 kg/m^3",
@@ -32,7 +32,7 @@ type Found = tuple[float, str]  # a figure, and the mode of failure
 def _case(
     size: tuple[int, int], bars: list[dict], f_c: str, f_y: str, fire: str, **tables: Any
 ) -> bt.Case:
-    """Heated on all faces, unless `tables` say otherwise. The size is in mm."""
+    """A rectangle whose `size` is in mm, heated on all faces unless `tables` say otherwise."""
     sides = {"width": f"{size[0]} mm", "height": f"{size[1]} mm"}
     rows = [row | {"material": "steel"} for row in bars]
     concrete = {"preset": "en1992-concrete", "strength": f_c}
@@ -93,7 +93,7 @@ def cantilever(changes: dict[str, Any]) -> tuple[Found, Found]:
 
 
 def furnace_column(side: int, bar: int, f_c: float, load: int, end: str) -> tuple[Found, Found]:
-    """3.8 m long, with four bars under 48 mm of cover: as a member, and as a section."""
+    """A tested column, 3.8 m long with 48 mm of cover, solved as a member and as a section."""
     column = _case(
         *((side, side), [{"count": 4, "diameter": f"{bar} mm", "cover": "48 mm"}]),
         *(f"{f_c} MPa", "444 MPa", "astm-e119"),
@@ -141,7 +141,7 @@ def main() -> bool:
         rows.append(
             [name, f"{expected:g}", f"{found:.3g}", how, f"{100 * error:+.1f} %", *judged, alone]
         )
-    header = ["Member", "Published", "Found", "Failure", "Error", "Tolerance", "", "Section alone"]
+    header = ["Member", "Published", "Computed", "Mode", "Error", "Tolerance", "", "Section alone"]
     page.publish("members", page.table(header, rows))
     return passed
 

@@ -1,4 +1,4 @@
-"""The tables and plots of docs/verification.md."""
+"""Write the tables and plots of docs/verification.md."""
 
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -18,7 +18,7 @@ def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
 
 
 def publish(name: str, text: str, page: Path | None = None) -> None:
-    """Print `text`, and put it between the page's two comments of that name."""
+    """Print `text`, and write it into the page between <!-- name --> and <!-- /name -->."""
     print(text, flush=True)
     opening, closing = f"<!-- {name} -->\n", f"\n<!-- /{name} -->"
     page = page or PAGE
@@ -28,7 +28,7 @@ def publish(name: str, text: str, page: Path | None = None) -> None:
 
 
 def save(figure: Figure, name: str) -> None:
-    """With a palette of 64 colours, which keeps the repository small."""
+    """Save a plot with a palette of 64 colours, which keeps the repository small."""
     from matplotlib.backends.backend_agg import FigureCanvasAgg
     from PIL import Image
 

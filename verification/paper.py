@@ -52,7 +52,7 @@ KINDS = {  # the tolerance and its unit
 
 
 def compare(minutes: int = 60) -> list[Figure]:
-    """Every reference figure up to that time."""
+    """Run the example for `minutes`, and compare every reference value up to that time."""
     case = bt.load_case(page.CASES / "paper.toml", {"time.end": f"{minutes} min"})
     simulation = bt.Simulation(case)
     wettest = [
@@ -98,10 +98,10 @@ def main() -> bool:
         rows.append(
             [
                 *(kind, str(len(these)), f"{worst.error:.2g}{unit}", f"{tolerance:g}{unit}"),
-                f"`{worst.name}`: {worst.found:.6g} for {worst.expected:g}",
+                f"`{worst.name}`: {worst.found:.6g} against {worst.expected:g}",
                 page.verdict(all(figure.passed for figure in these)),
             ]
         )
-    header = ["Quantity", "Figures", "Largest error", "Tolerance", "Where", ""]
+    header = ["Quantity", "Values", "Largest error", "Tolerance", "Where", ""]
     page.publish("paper", page.table(header, rows))
     return all(figure.passed for figure in figures)

@@ -1,4 +1,4 @@
-"""Seeded random cases must finish with default numerics, and keep their water.
+"""Seeded random cases must finish with the default numerics, and must conserve water.
 
 python -m verification.robustness [WALLS [SECTIONS [MIXES [OPENED]]]]
 
@@ -14,7 +14,7 @@ import bazant_thonguthai as bt
 
 WATER_TOLERANCE, STEAM_WATER_TOLERANCE = 1e-5, 1e-6
 PEAK_TOLERANCE = 0.01
-"""What default numerics promise of a peak: a rise below it is not told from none."""
+"""The target error of a peak pressure at the default accuracy. A smaller rise is ignored."""
 FIRES = [
     *("iso834", "astm-e119", "hydrocarbon", "hcm", "external", "rws", "rabt-car", "rabt-train"),
     {
@@ -29,7 +29,7 @@ FIRES = [
 
 
 def _surroundings(seed, rng):
-    """Every fire comes up in turn."""
+    """The conditions on the heated and the unexposed face. The seeds cycle through the fires."""
     fire = {"gas": FIRES[seed % len(FIRES)], "sealed": bool(rng.random() < 0.2)}
     if isinstance(fire["gas"], list):
         fire |= {"convection": "25 W/m^2/K", "emissivity": 0.7}
@@ -67,7 +67,7 @@ def draw(seed, section=False):
                 material={"concrete": concrete},
                 initial={
                     "temperature": f"{rng.uniform(0, 60):.0f} degC",
-                    # Clipped, so that both ends of the range come up.
+                    # Clipped, so that both ends of the range occur.
                     "relative_humidity": float(np.clip(rng.uniform(0, 1.1), 0.05, 1.0)),
                 },
                 boundary=[
@@ -83,7 +83,7 @@ def draw(seed, section=False):
 
 
 def draw_mix(seed):
-    """One random wall with steam flow. Every third is a castable, and none may be refused."""
+    """One random wall with steam flow. Every third is a castable. All must be valid cases."""
     rng = np.random.default_rng([seed, 2])
     fire, ambient = _surroundings(seed, rng)
     material = {
@@ -147,7 +147,7 @@ def _summary_if_sound(name, case, tolerance):
 
 def _all_sound(summaries, what):
     sound = [each for each in summaries if each]
-    print(f"{len(sound)} of {len(summaries)} {what} finished soundly")
+    print(f"{len(sound)} of {len(summaries)} {what} passed")
     if sound:
         worst = max(each.water_balance_error for each in sound)
         highest = max(each.peak_pressure_MPa for each in sound)
@@ -165,7 +165,7 @@ def _never_rises(summaries):
                 after.peak_pressure_MPa / before.peak_pressure_MPa - 1 if is_known else np.inf
             )
     if changes:
-        print(f"Opening the pores changed peaks by {min(changes):+.2%} to {max(changes):+.2%}")
+        print(f"Higher permeability changed peaks by {min(changes):+.2%} to {max(changes):+.2%}")
     return all(change <= PEAK_TOLERANCE for change in changes)
 
 
@@ -180,7 +180,11 @@ def main(walls=200, sections=20, mixes=200, opened_mixes=30):
         for seed in range(mixes)
     ]
     never_rises = _never_rises(steam[:opened_mixes])
-    return _all_sound(papers, "of the paper's") & _all_sound(steam, "mixes") & never_rises
+    return (
+        _all_sound(papers, "cases of the paper's concrete")
+        & _all_sound(steam, "mixes")
+        & never_rises
+    )
 
 
 if __name__ == "__main__":

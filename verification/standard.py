@@ -1,4 +1,4 @@
-"""Standard heat-transfer cases, through ordinary case files."""
+"""Published heat-transfer benchmarks, run from ordinary case files."""
 
 from dataclasses import dataclass
 
@@ -12,7 +12,7 @@ from . import page
 
 @dataclass(frozen=True)
 class Reference:
-    """Temperatures [°C] at each probe. The larger of the two tolerances applies."""
+    """Published temperatures [°C] at each probe. The larger of the two tolerances applies."""
 
     seconds: list[float]
     temperatures: dict[str, list[float]]
@@ -84,7 +84,7 @@ class Comparison:
     results: bt.Results
     reference: Reference
     worst: float  # K
-    used: float  # the largest share of its tolerance that any figure takes
+    used: float  # the largest ratio of an error to its tolerance
 
     @property
     def passed(self) -> bool:
@@ -133,7 +133,7 @@ def _plot(comparisons: list[Comparison]) -> Figure:
 
 def main() -> bool:
     comparisons = [compare(name) for name in REFERENCES]
-    header = ["Case", "Figures", "`accuracy`", "Largest error", "Tolerance", "Used", ""]
+    header = ["Case", "Values", "`accuracy`", "Largest error", "Tolerance", "Used", ""]
     page.publish("standard", page.table(header, map(_row, comparisons)))
     page.save(_plot([each for each in comparisons if len(each.reference.seconds) > 1]), "standard")
     return all(each.passed for each in comparisons)

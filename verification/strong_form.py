@@ -39,12 +39,12 @@ def latent_heat(theta: Value) -> Value:
 
 @dataclass(frozen=True)
 class Concrete:
-    """The paper's, with λ and κ both multiplied by `openness`. With `k_0`, it carries steam."""
+    """The paper's concrete, with λ and κ multiplied by `openness`. `k_0` selects steam flow."""
 
     density: float = 2400.0
     cement: float = 300.0
     saturation_water: float = 100.0
-    kappa_0: float = 1e-11  # so open that the heat which water carries rivals conduction
+    kappa_0: float = 1e-11  # so high that water carries about as much heat as is conducted
     openness: float = 1.0
     k_0: float | None = None
 
@@ -58,7 +58,7 @@ class Concrete:
         return self.openness * 5.6 * self.kappa_0 * exp(over / (0.881 + 0.214 * over))
 
     def mobility(self, theta: Value, pressure: Value, exp: Any = ufl.exp) -> Value:
-        """J over −grad P."""
+        """The water flux J per unit of −grad P."""
         if self.k_0 is None:
             return self.permeability(theta, exp) / G
         k = self.k_0 * exp(math.log(10) * 0.005 * (theta - 293.15))
@@ -81,7 +81,7 @@ WATER_TERMS = ("filling", "dehydration", "seepage")
 def terms(
     concrete: Concrete, theta: Value, pressure: Value, time: Value, s: Value, radius: Value = None
 ) -> dict[str, Value]:
-    """Each term, moved to the left. `time` is a UFL variable; `radius` makes it axisymmetric."""
+    """Each term, on the left-hand side. `time` is a UFL variable; `radius` gives axisymmetry."""
 
     def div(flux: Value) -> Value:
         return ufl.div(flux) if radius is None else ufl.div(flux) + flux[0] / radius

@@ -1,4 +1,4 @@
-"""The long checks of the three studies: `python -m verification.studies [CHECK]...`."""
+"""Long checks of converge, calibrate and sweep: `python -m verification.studies [CHECK]...`."""
 
 import csv
 import os
@@ -56,7 +56,7 @@ def estimates(folder: Path) -> bool:
 
 
 def recovery(folder: Path) -> bool:
-    """Known values, from noisy readings of a finer run, starting a factor of ten from each."""
+    """`calibrate` must recover known values from noisy data, starting a factor of ten away."""
     truth = {PERMEABILITY: 5e-14, WATER: 120.0}
     known = wall({"numerics.accuracy": "fine"}).with_values(truth)
     history = evaluate(Trial(known)).results().history
@@ -84,7 +84,7 @@ def recovery(folder: Path) -> bool:
 
 
 def memory(folder: Path) -> bool:
-    """A worker must not grow, nor run out of MPI communicators, over hundreds of members."""
+    """A worker must not leak memory or MPI communicators over hundreds of runs."""
     short = {"time.end": "5 s", "output.every": "5 s", "numerics.time_step": "5 s"}
     case = wall(short | {"numerics.cell_size": "2 mm"})
     sizes, statuses = [], set()
@@ -94,7 +94,7 @@ def memory(folder: Path) -> bool:
         )
         pages = int(Path("/proc/self/statm").read_text().split()[1])
         sizes.append(pages * os.sysconf("SC_PAGE_SIZE") / 1e6)
-    print(f"Memory after 50 members {sizes[49]:.0f} MB, after {len(sizes)} {sizes[-1]:.0f} MB")
+    print(f"Memory after 50 runs {sizes[49]:.0f} MB, after {len(sizes)} {sizes[-1]:.0f} MB")
     return statuses == {"complete"} and sizes[-1] - sizes[49] < 25
 
 

@@ -13,7 +13,7 @@ from . import page
 
 THICKNESS = 0.1  # m
 WATER_TOLERANCE = 0.1
-# Of the sealed peak. A wall has the mean pressure of its face; between holes it is higher.
+# A share of the sealed peak. A 1-D wall has its face's mean pressure; between holes it is higher.
 PRESSURE_TOLERANCE = 0.02
 GRIDS = ((6, 300), (6, 100), (12, 100), (25, 75))  # diameter and spacing, mm
 
@@ -42,7 +42,7 @@ Physical Curve("hole") = {1}; Physical Curve("shell") = {4}; Physical Curve("fro
 
 
 def lining(geometry: dict, top: str, is_shut: bool, *back: dict) -> Summary:
-    """If it `is_shut`, the heated face is sealed."""
+    """Heat a castable lining to `top`. With `is_shut`, the heated face is sealed."""
     steps = [{"ramp": "100 K/h", "to": top}]
     fire = {"gas": {"start": "25 degC", "steps": steps}, "emissivity": 0.8, "sealed": is_shut}
     room = {"gas": "25 degC", "convection": "10 W/m^2/K"}
@@ -62,8 +62,11 @@ def lining(geometry: dict, top: str, is_shut: bool, *back: dict) -> Summary:
 
 
 def effects(geometry: dict, holes: dict, *rest: dict) -> tuple[float, float]:
-    """The water [g/m²] that the holes pass if it has no other way out, and the share by which they
-    lower the peak pressure of an ordinary dry-out, against the same mesh sealed."""
+    """Two effects of the holes.
+
+    The first is the water [g/m²] that they pass when it has no other way out. The second is the
+    share by which they lower the peak pressure of a dry-out, compared with a sealed shell.
+    """
     passed = lining(geometry, "250 degC", True, holes, *rest).mass_loss_kg_m2
     vented, sealed = (
         lining(geometry, "600 degC", False, back, *rest).peak_pressure_MPa
@@ -79,7 +82,7 @@ def smeared(diameter: float, spacing: float) -> tuple[float, float]:
 
 
 def resolved(diameter: float, spacing: float) -> tuple[float, float]:
-    """One hole, in a cylinder with the area of one square of the grid."""
+    """The effects of one meshed hole, in a cylinder with the area of one square of the grid."""
     sizes = f"a = {diameter / 2e3}; b = {spacing / 1e3 / math.sqrt(math.pi)}; t = {THICKNESS};"
     with tempfile.TemporaryDirectory() as folder:
         (mesh := Path(folder) / "hole.geo").write_text(sizes + CELL)
@@ -103,6 +106,6 @@ def main() -> bool:
                 page.verdict(passed[-1]),
             ]
         )
-    headings = ["Holes", "Water passed, g/m²", "Fall in peak pressure, %", ""]
+    headings = ["Diameter and spacing", "Water passed, g/m²", "Fall in peak pressure, %", ""]
     page.publish("weep-holes", page.table(headings, rows))
     return all(passed)

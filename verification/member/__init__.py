@@ -1,4 +1,4 @@
-"""The solver of whole members: closed forms, OpenSeesPy and random members."""
+"""Checks of the whole-member solver: closed forms, OpenSeesPy and random members."""
 
 
 def main() -> bool:

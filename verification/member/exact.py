@@ -25,11 +25,11 @@ PINNED, FIXED, PROPPED, CANTILEVER = (
     ("fixed", "pinned"),
     ("fixed", "free"),
 )
-type Check = tuple[str, float, float]  # what, found and exact
+type Check = tuple[str, float, float]  # the name, the computed value and the exact value
 
 
 def bar(bottom: float = 0.0, top: float = 0.0, strength: float = 1500e6) -> list[Fibres]:
-    """With its two fibres warmed by so many kelvin."""
+    """The bar's section, with its bottom and top fibres warmed by the given kelvin."""
     theta, heights = COLD + np.array([bottom, top]), np.array([[-LEVER], [LEVER]])
     return [Fibres(SteelStrength(strength), heights, np.full(2, AREA / 2), theta, theta)]
 
@@ -80,7 +80,7 @@ def plastic() -> Iterator[Check]:
 
 
 def buckling() -> Iterator[Check]:
-    """Euler's load follows from how much a crooked column deflects: Southwell's relation."""
+    """Euler's load is found from an imperfect column's deflection, by Southwell's relation."""
     propped = brentq(lambda x: np.tan(x) - x, 4, 4.6) / np.pi
     for ends, waves in ((PINNED, 1), (FIXED, 2), (PROPPED, propped), (CANTILEVER, 0.5)):
         euler, crooked = (waves * np.pi / SPAN) ** 2 * EI, 1e-3
@@ -92,7 +92,7 @@ def buckling() -> Iterator[Check]:
     found = solved(Straight((SPAN,), axial=force, end_moments=(moment, moment), imperfection=0))
     secant = eccentricity * (1 / np.cos(np.pi / 2 / 2**0.5) - 1)
     yield "Eccentric column: deflection by the secant formula", found.deflection, secant
-    # It yields as soon as it has buckled, so that it can carry no more.
+    # The ring is made to yield just after buckling, so that it can carry no more.
     radius = 3.0
     critical = 3 * EI / radius**2
     ring = WholeMember(Ring(radius, 0.37 * critical), bar(strength=1.05 * critical / AREA), DEPTH)

@@ -1,7 +1,7 @@
 """A simply supported and a restrained slab, against OpenSeesPy on the same temperatures.
 
-OpenSeesPy's licence bars the package from depending on it. It is installed from PyPI into a
-temporary environment, unless OPENSEES_PYTHON names a Python that has it.
+The package cannot depend on OpenSeesPy, because of its licence. It is installed from PyPI into
+a temporary environment, unless OPENSEES_PYTHON names a Python that has it.
 """
 
 import json
@@ -30,7 +30,7 @@ _DEPTHS = np.array([0, 8, 18, 31, 48, 70, 100, 140, 180]) * 1e-3
 
 
 class BilinearSteel(SteelStrength):
-    """As `Steel01Thermal` is: elastic right up to its hot strength, with no ellipse."""
+    """Steel like OpenSees's `Steel01Thermal`: elastic up to its hot strength, with no ellipse."""
 
     def curve(self, hottest, **options):
         hot = super().curve(hottest, **options)
@@ -54,7 +54,7 @@ def _python(folder: Path) -> str:
 
 
 def _nine_points(section: History) -> tuple[History, np.ndarray, list[list[float]]]:
-    """The history that OpenSees can be given, with its heights and its rises in temperature."""
+    """Reduce the temperatures to nine depths. Also return those heights and the rises there."""
     heights, steps, rises = _DEPTHS - section.depth / 2, [], []
     for time, parts in section.steps:
         order = parts[0].position[:, 0].argsort()
@@ -70,7 +70,7 @@ def _nine_points(section: History) -> tuple[History, np.ndarray, list[list[float
 
 
 def compared() -> dict[str, np.ndarray]:
-    """For each slab: deflection and thrust by minute. OpenSees, ours, and ours with its steel."""
+    """Each slab's deflection and thrust: from OpenSees, ours, and ours with bilinear steel."""
     section, heights, rises = _nine_points(history("slab"))
     concrete, *bars = section.cold
     common = {

@@ -1,4 +1,4 @@
-"""A slab in OpenSeesPy. It reads a slab as JSON, and writes its deflection and thrust over time.
+"""Solve a slab in OpenSeesPy: read it as JSON, and write its deflection and thrust over time.
 
 This file runs in an environment of its own, and imports nothing from the package.
 """
@@ -19,7 +19,7 @@ def build(slab):
         ops.node(node + 1, span * node / ELEMENTS, 0.0)
     ops.fix(1, 1, 1, 0)
     ops.fix(ELEMENTS + 1, 0, 1, 0)
-    # It needs a trace of tension, and some strength after crushing, to converge.
+    # OpenSees needs a trace of tension, and some strength after crushing, to converge.
     softening = -strength, -0.0025, -0.05 * strength, -0.02, 0.1
     ops.uniaxialMaterial("Concrete02Thermal", 1, *softening, 1e-5 * strength, 0.1 * strength)
     ops.uniaxialMaterial("Steel01Thermal", 2, slab["f_y"], 200e9, 1e-4)
@@ -67,7 +67,7 @@ def solve(slab):
 
     end, stiffness = ELEMENTS + 1, slab["axial_stiffness"]
     start = ops.nodeDisp(end, 1)
-    if stiffness:  # a truss that is added now is free of force in the present shape
+    if stiffness:  # a truss that is added now has no force in the present deformed shape
         ops.node(99, slab["span"] + 1, 0.0)
         ops.fix(99, 1, 1, 1)
         ops.uniaxialMaterial("Elastic", 3, stiffness)

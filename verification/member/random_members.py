@@ -1,4 +1,4 @@
-"""Seeded random members must all be decided, and their failure times must be converged.
+"""Seeded random members must all give a decided result, with converged failure times.
 
 python -m verification.member.random_members [COUNT]
 """
@@ -15,10 +15,10 @@ from bazant_thonguthai.mechanics.member.whole_member import WholeMember
 from .. import page
 from .sections import CASES, History, history
 
-COUNT, REFINED = 200, 27  # the first so many are solved twice more
+COUNT, REFINED = 200, 27  # the first REFINED are also solved with finer elements and steps
 CONVERGED = 0.01
 MORE_LOAD = 1.1
-TIME_RESOLUTION = 0.002  # twice that to which each failure is located
+TIME_RESOLUTION = 0.002  # twice the resolution of a failure time
 _ENDS = [("pinned", "pinned"), ("fixed", "pinned"), ("fixed", "fixed"), ("fixed", "free")]
 
 
@@ -35,7 +35,7 @@ def scaled(member: Straight | Ring, factor: float) -> Straight | Ring:
 
 
 def loaded_to(member: Straight | Ring, section: History, share: float) -> Straight | Ring:
-    """With that share of its cold resistance, before any frame restrains it."""
+    """Scale the load to `share` of the member's cold, unrestrained resistance."""
     free = replace(member, axial_stiffness=0.0) if isinstance(member, Straight) else member
     return scaled(member, share / WholeMember(free, section.cold, section.depth).utilisation())
 
@@ -66,7 +66,7 @@ def _ring(rng: np.random.Generator, depth: float) -> Ring:
 
 
 def draw(seed: int) -> tuple[Straight | Ring, History]:
-    """Every section comes up in turn. A slab may also be a wall that carries an axial load."""
+    """A random member. The seeds cycle through the sections; a slab may become a loaded wall."""
     rng, name = np.random.default_rng(seed), list(CASES)[seed % len(CASES)]
     section = history(name).with_steel(rng.uniform(0.5, 2.5))
     if name.startswith("lining"):
@@ -99,19 +99,19 @@ def main(count: int = COUNT) -> bool:
         outcomes[runs[0].failure.mode if runs[0].failure else "stands"] += 1
     rows = [
         ["Members", str(count), ""],
-        ["How they end", ", ".join(f"{n} {mode}" for mode, n in outcomes.most_common()), ""],
+        ["Outcomes", ", ".join(f"{n} {mode}" for mode, n in outcomes.most_common()), ""],
         ["Undecided", str(undecided or "none"), page.verdict(not undecided)],
         [
-            f"Of {beams} beams and slabs, those that last longer under 10 % more load",
+            f"Beams and slabs that last longer under 10 % more load, of {beams}",
             str(lengthened or "none"),
             page.verdict(not lengthened),
         ],
     ]
     worst = np.max(shifts, axis=0)
     for halved, shift in zip(("elements", "steps"), worst, strict=True):
-        name = f"The most that halving the {halved} moves one of {len(shifts)} failure times"
+        name = f"Largest change in {len(shifts)} failure times when the {halved} are halved"
         rows.append([name, f"{100 * shift:.2f} %", page.verdict(shift < CONVERGED)])
-    page.publish("member-random", page.table(["Random members", "Found", ""], rows))
+    page.publish("member-random", page.table(["Random members", "Result", ""], rows))
     return not (undecided or lengthened) and bool(worst.max() < CONVERGED)
 
 

@@ -1,4 +1,4 @@
-"""Heated sections, each solved once, on which any number of members can then be followed."""
+"""Temperature histories of sections. Each is solved once, and reused for many members."""
 
 from dataclasses import replace
 from functools import cache
@@ -32,7 +32,7 @@ class History(NamedTuple):
         return self.steps[0][1]
 
     def with_steel(self, factor: float) -> "History":
-        """With so many times as much steel, at the same temperatures."""
+        """The same temperatures, with the area of steel multiplied by `factor`."""
 
         def scaled(part: Fibres) -> Fibres:
             is_steel = isinstance(part.law, SteelStrength)
@@ -41,7 +41,7 @@ class History(NamedTuple):
         return History(self.depth, [(t, list(map(scaled, parts))) for t, parts in self.steps])
 
     def follow(self, member: Straight | Ring, elements: int = 1, steps: int = 1) -> WholeMember:
-        """With the elements, and the steps, divided by those numbers."""
+        """Analyse a member through the fire, with its elements and steps divided as given."""
         found = WholeMember(member, self.cold, self.depth, elements, steps)
         for (began, before), (time, after) in zip(self.steps, self.steps[1:], strict=False):
             for share in (each / steps for each in range(1, steps + 1)):
@@ -51,7 +51,7 @@ class History(NamedTuple):
 
 def history_of(case: bt.Case) -> History:
     analysis = Analysis(case, MPI.COMM_SELF, is_brief=True)
-    analysis.resistance = None  # only the heat is wanted
+    analysis.resistance = None  # only the temperatures are needed
     coupling = analysis.coupling
     section = FixedFibres(coupling.structure)
     steps = [(0.0, section.at(coupling.now))]
@@ -74,7 +74,7 @@ def _case(geometry: dict[str, Any], boundary: list[dict[str, Any]], **tables: An
 
 
 def wall(thickness: int, bars: int, cover: int, gas: Any = "iso834", **tables: Any) -> bt.Case:
-    """Lengths are in mm. Both faces have bars at 150 mm, and the fire is on the front."""
+    """A wall heated on the front, with bars at 150 mm near both faces. Lengths are in mm."""
     layer = {"diameter": f"{bars} mm", "spacing": "150 mm", "cover": f"{cover} mm"}
     layers = [layer | {"face": face, "material": "steel"} for face in ("front", "back")]
     geometry = {"shape": "wall", "thickness": f"{thickness} mm", "reinforcement": layers}
@@ -84,7 +84,7 @@ def wall(thickness: int, bars: int, cover: int, gas: Any = "iso834", **tables: A
 
 
 def rectangle(height: int, faces: list[str], gas: Any = "iso834", **tables: Any) -> bt.Case:
-    """300 mm wide, with two bars of 20 mm at the bottom and two at the top."""
+    """A section 300 mm wide, with two bars of 20 mm at the bottom and two at the top."""
     row = {"count": 2, "diameter": "20 mm", "cover": "35 mm", "material": "steel"}
     rows = [row | {"face": face} for face in ("bottom", "top")]
     sides = {"width": "300 mm", "height": f"{height} mm"}
