@@ -82,7 +82,7 @@ def en1992_specific_heat(moisture: float) -> Tabulated:
 
 
 def en1992_density(cold: float) -> Tabulated:
-    """The density ρ [kg/m³] of EN 1992-1-2, which falls from its value at 20 °C as water is lost."""
+    """The density ρ [kg/m³] of EN 1992-1-2, which falls from its cold value as water is lost."""
     ratios = ((115, 1.0), (200, 0.98), (400, 0.95), (1200, 0.88))
     return Tabulated.in_celsius(*((t, cold * ratio) for t, ratio in ratios))
 
