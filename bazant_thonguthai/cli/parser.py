@@ -17,7 +17,7 @@ from . import study_commands as studies
 
 
 class Parser(argparse.ArgumentParser):
-    """Reports a slip as any other bad input: once, however many ranks there are."""
+    """Raises usage errors as InputError, so that they are printed once on any number of ranks."""
 
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message}. See `{self.prog} --help`.")
@@ -31,7 +31,11 @@ def parser() -> Parser:
         prog="bazant-thonguthai",
         description="Heat, moisture, pore pressure and explosive spalling in heated concrete.",
     )
-    top.add_argument("--version", action="store_true", help="print the versions of the stack")
+    top.add_argument(
+        "--version",
+        action="store_true",
+        help="print the versions of this package and its libraries",
+    )
     subparsers = top.add_subparsers(title="commands", metavar="COMMAND")
 
     def command(function: run_commands.Command, *, takes_case: bool = False) -> Parser:
@@ -54,9 +58,15 @@ def parser() -> Parser:
         return sub
 
     init = command(run_commands.init)
-    init.add_argument("example", nargs="?", metavar="EXAMPLE", help="such as wall or column")
     init.add_argument(
-        "file", nargs="?", default=".", metavar="FILE", help="or a folder; default: EXAMPLE.toml"
+        "example", nargs="?", metavar="EXAMPLE", help="the example's name, such as wall or column"
+    )
+    init.add_argument(
+        "file",
+        nargs="?",
+        default=".",
+        metavar="FILE",
+        help="the file or folder to write to; default: EXAMPLE.toml",
     )
 
     command(run_commands.check, takes_case=True)
@@ -66,16 +76,19 @@ def parser() -> Parser:
         "--out",
         type=Path,
         metavar="DIR",
-        help="default: results/CASE; to resume from a run's own case.toml, that run's folder",
+        help="the folder for the results; default: results/CASE, or the run's own folder when "
+        "resuming from the case.toml in it",
     )
     existing = run.add_mutually_exclusive_group()
-    existing.add_argument("--resume", action="store_true", help="go on from the checkpoint, if any")
+    existing.add_argument(
+        "--resume", action="store_true", help="continue from the checkpoint, if there is one"
+    )
     existing.add_argument("--overwrite", action="store_true", help="replace earlier results")
     run.add_argument("--no-report", action="store_true", help="do not write report.html")
     run.add_argument("--quiet", action="store_true", help="print only warnings and errors")
 
     report = command(run_commands.report)
-    report.add_argument("folder", type=Path, metavar="DIR", help="the folder that a run wrote")
+    report.add_argument("folder", type=Path, metavar="DIR", help="the results folder of a run")
 
     _converge_options(command(studies.converge, takes_case=True))
     _sweep_options(command(studies.sweep, takes_case=True))
@@ -86,25 +99,34 @@ def parser() -> Parser:
         "table",
         type=Path,
         metavar="TABLE",
-        help="a CSV file or a workbook, headed as in: name, geometry.width (mm), rating",
+        help="a CSV file or a workbook with one member in each row, and column headers such as: "
+        "name, geometry.width (mm), rating",
     )
     _study_options(batch, resumes=True)
     return top
 
 
-def _study_options(study: Parser, *, resumes: bool = False, farms: bool = True) -> None:
+def _study_options(study: Parser, *, resumes: bool = False, is_parallel: bool = True) -> None:
     name = study.prog.split()[-1]
-    study.add_argument("--out", type=Path, metavar="DIR", help=f"default: results/CASE-{name}")
+    study.add_argument(
+        "--out",
+        type=Path,
+        metavar="DIR",
+        help=f"the folder for the results; default: results/CASE-{name}",
+    )
     existing = study.add_mutually_exclusive_group()
     existing.add_argument("--overwrite", action="store_true", help="replace earlier results")
     if resumes:
-        existing.add_argument("--resume", action="store_true", help="do only the runs that remain")
-    if farms:
+        existing.add_argument(
+            "--resume", action="store_true", help="do only the runs that have not finished"
+        )
+    if is_parallel:
         study.add_argument(
             "--workers",
             type=int,
             metavar="N",
-            help="runs at a time; default: one for each core, or under mpirun for each rank",
+            help="the number of simultaneous runs; default: one per core, or "
+            "one per rank under mpirun",
         )
 
 
@@ -113,9 +135,10 @@ def _converge_options(converge: Parser) -> None:
         "--levels",
         type=int,
         metavar="N",
-        help="times to halve cells and steps; default: 2 for a wall or a cylinder, otherwise 1",
+        help="how many times to halve the cell size and the time step; default: 2 for a wall or a "
+        "cylinder, otherwise 1",
     )
-    _study_options(converge, farms=False)
+    _study_options(converge, is_parallel=False)
 
 
 def _sweep_options(sweep: Parser) -> None:
@@ -125,29 +148,46 @@ def _sweep_options(sweep: Parser) -> None:
         nargs="+",
         required=True,
         metavar="KEY=VALUES",
-        help='a list, as in "1e-14,1e-13 m/s", or uniform(LOW, HIGH), loguniform(LOW, HIGH), '
-        "triangular(LOW, MODE, HIGH), normal(MEAN, SD) or lognormal(MEDIAN, FACTOR)",
+        help='a key and its values: a list such as "1e-14,1e-13 m/s", or one of the distributions '
+        "uniform(LOW, HIGH), loguniform(LOW, HIGH), triangular(LOW, MODE, HIGH), normal(MEAN, SD) "
+        "or lognormal(MEDIAN, FACTOR)",
     )
     sweep.add_argument(
-        "--samples", type=int, metavar="N", help="runs to draw; default: 64, or a grid of lists"
+        "--samples",
+        type=int,
+        metavar="N",
+        help="the number of random samples; default: 64, or every combination "
+        "if all values are lists",
     )
-    sweep.add_argument("--seed", type=int, metavar="S", help="of the sample; default: 0")
     sweep.add_argument(
-        "--sobol", action="store_true", help="estimate Sobol's indices, in N × (inputs + 2) runs"
+        "--seed", type=int, metavar="S", help="the seed of the random sample; default: 0"
+    )
+    sweep.add_argument(
+        "--sobol",
+        action="store_true",
+        help="estimate Sobol sensitivity indices, which takes N × (inputs + 2) runs",
     )
     _study_options(sweep, resumes=True)
 
 
 def _calibrate_options(calibrate: Parser) -> None:
     add = calibrate.add_argument
-    add("--data", action="append", type=Path, required=True, metavar="FILE", help="measurements")
+    add(
+        "--data",
+        action="append",
+        type=Path,
+        required=True,
+        metavar="FILE",
+        help="a file of measurements; repeat it for several",
+    )
     add(
         "--fit",
         action="extend",
         nargs="+",
         required=True,
         metavar="KEY[=LOW..HIGH]",
-        help='as in material.concrete.permeability="1e-15..1e-11 m/s"',
+        help="a key to fit, with optional bounds, as in "
+        'material.concrete.permeability="1e-15..1e-11 m/s"',
     )
     add(
         "--column",
@@ -155,19 +195,32 @@ def _calibrate_options(calibrate: Parser) -> None:
         action="append",
         default=[],
         metavar="COLUMN=PROBE.QUANTITY",
-        help="as in P1=20mm.pressure or Loss=mass_loss; default: those named as in history.csv",
+        help="match a data column to a result, as in P1=20mm.pressure or Loss=mass_loss; default: "
+        "use the columns that are named as in history.csv",
     )
     add("--peaks", action="store_true", help="fit only the highest value of each column")
-    add("--gauge", action="store_true", help="pressures were read above the atmosphere's")
+    add(
+        "--gauge",
+        action="store_true",
+        help="the measured pressures are gauge pressures, relative to the atmosphere",
+    )
     for name in ("time", "temperature", "pressure", "mass-loss"):
-        add(f"--{name}-unit", metavar="UNIT", help="for a file that does not state it")
+        add(
+            f"--{name}-unit",
+            metavar="UNIT",
+            help=f"the unit of {name.replace('-', ' ')}, if a file states none",
+        )
     add(
         "--time-column",
         type=lambda text: int(text) if text.isdecimal() else text,
         metavar="COLUMN",
-        help="its name or number; default: the one that looks like time",
+        help="the name or number of the column of times; default: found automatically",
     )
-    add("--sheet", metavar="NAME", help="of a workbook; default: the one that has the column")
+    add(
+        "--sheet",
+        metavar="NAME",
+        help="the sheet of a workbook; default: the sheet that has the column",
+    )
     _study_options(calibrate)
 
 
@@ -177,10 +230,13 @@ def _design_options(design: Parser) -> None:
         action="append",
         required=True,
         metavar="KEY=LOW..HIGH",
-        help='as in geometry.layers.0.thickness="5..60 mm"; or the word schedule',
+        help='the key to find and its search range, as in geometry.layers.0.thickness="5..60 mm", '
+        'or the word "schedule" to design a heating schedule',
     )
     design.add_argument(
-        "--max-rate", metavar="RATE", help='the steepest ramp of a schedule; default: "50 K/h"'
+        "--max-rate",
+        metavar="RATE",
+        help='the highest heating rate of a designed schedule; default: "50 K/h"',
     )
     _study_options(design, resumes=True)
 
@@ -193,9 +249,9 @@ def _not_understood(extra: list[str], options: argparse.Namespace) -> str:
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
-    for stream in (sys.stdout, sys.stderr):  # "°C" must not be fatal in an ASCII locale
+    for stream in (sys.stdout, sys.stderr):  # printing "°C" must not fail in an ASCII locale
         getattr(stream, "reconfigure", lambda **_: None)(errors="replace")
-    atexit.register(gc.freeze)  # spares Python a last search of all that it has imported
+    atexit.register(gc.freeze)  # skipping the final garbage collection speeds up the exit
     with exit_on_error():
         top = parser()
         options, extra = top.parse_known_args(arguments)

@@ -1,4 +1,4 @@
-"""What `init`, `check`, `run` and `report` do. Each loads only the libraries that it needs."""
+"""The commands `init`, `check`, `run` and `report`. Each imports only the libraries it needs."""
 
 from __future__ import annotations
 
@@ -24,7 +24,7 @@ EXAMPLES = Path(__file__).parents[1] / "examples"
 
 
 def read_case(options: Namespace) -> Case:
-    """The case, read by rank 0 alone, on a stack that has been found able to solve it."""
+    """Read the case on rank 0, share it with all ranks, and check the installation."""
     from ..case import load_case
 
     case = on_root(world(), lambda: load_case(options.case, options.set))
@@ -34,7 +34,7 @@ def read_case(options: Namespace) -> Case:
 
 
 def init(options: Namespace) -> None:
-    """Write a commented starter case; with no example, list them."""
+    """Write an example case with comments (a starter). With no EXAMPLE, list the examples."""
     examples = {path.stem: path.read_text("utf-8") for path in sorted(EXAMPLES.glob("*.toml"))}
     if options.example is None:
         for name, text in examples.items():
@@ -59,11 +59,11 @@ def init(options: Namespace) -> None:
             ) from None
 
     on_root(world(), write)
-    say(f"Wrote {path}. Edit it, then: bazant-thonguthai run {shlex.quote(str(path))}")
+    say(f"Wrote {path}. Edit it, then run it with: bazant-thonguthai run {shlex.quote(str(path))}")
 
 
 def check(options: Namespace) -> None:
-    """Validate a case, and print it as it was understood."""
+    """Validate a case without running it, and print how it was understood."""
     case = read_case(options)
     from ..simulation.analysis import Analysis
     from ..simulation.recording.description import describe, outline
@@ -75,7 +75,7 @@ def check(options: Namespace) -> None:
 
 
 def run(options: Namespace) -> None:
-    """Run a case."""
+    """Run a case, and write its results and its report."""
     case = read_case(options)
     from ..simulation.run import run_case
 
@@ -92,7 +92,7 @@ def run(options: Namespace) -> None:
 
 
 def _default_folder(case: Path, resume: bool) -> Path:
-    """Resuming a run's own copy of its case means that run, not a new one in `results/case`."""
+    """`results/CASE`, or the run's own folder when resuming from the `case.toml` saved in it."""
     from ..output.folder import CASE, SUMMARY
 
     if resume and case.name == CASE and case.with_name(SUMMARY).exists():

@@ -1,4 +1,4 @@
-"""The studies as commands. Like the others, each loads its libraries only when it runs."""
+"""The commands that run studies. Each imports its libraries only when it runs."""
 
 import sys
 from argparse import Namespace
@@ -16,21 +16,21 @@ _MODULES = {
     "design": "design.study",
     "sweep": "sweep.study",
 }
-_NOT_THE_STUDYS = ("case", "set", "out", "function", "parser", "version")
+_NOT_STUDY_ARGUMENTS = ("case", "set", "out", "function", "parser", "version")
 
 
 def converge(options: Namespace) -> None:
-    """Refine space and time, and estimate the error of each headline figure."""
+    """Refine the mesh and the time step, and estimate the error of each main result."""
     _study("converge", options)
 
 
 def sweep(options: Namespace) -> None:
-    """Run a grid or a random sample of cases."""
+    """Run a case for a grid or a random sample of input values."""
     _study("sweep", options)
 
 
 def calibrate(options: Namespace) -> None:
-    """Fit parameters to measurements."""
+    """Fit keys of a case to measured temperatures, pressures or mass loss."""
     _study("calibrate", options)
 
 
@@ -40,17 +40,17 @@ def design(options: Namespace) -> None:
 
 
 def batch(options: Namespace) -> None:
-    """Run a case once for each row of a schedule of members, and write one table and one report."""
+    """Run a case for each row of a table of members, and write one summary table and report."""
     _study("batch", options)
 
 
 def _study(name: str, options: Namespace) -> None:
-    """Each option is the study's argument of the same name."""
+    """Run a study, passing each option as the argument of the same name."""
     case = read_case(options)
     from ..studies.result import WARNING
 
     study = getattr(import_module(f"..studies.{_MODULES[name]}", __package__), name)
-    arguments = {key: x for key, x in vars(options).items() if key not in _NOT_THE_STUDYS}
+    arguments = {key: x for key, x in vars(options).items() if key not in _NOT_STUDY_ARGUMENTS}
     told = set()
 
     def progress(line: str) -> None:

@@ -124,7 +124,7 @@ def test_init_lists_and_writes_every_example(capsys):
 )
 def test_init_names_a_command_that_can_be_typed(capsys, given, written):
     assert command("init", "wall", given) == 0
-    assert shlex.split(capsys.readouterr().out.partition("then: ")[2])[1:] == ["run", written]
+    assert shlex.split(capsys.readouterr().out.partition("with: ")[2])[1:] == ["run", written]
     assert Path(written).is_file()
 
 
