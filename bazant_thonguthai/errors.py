@@ -2,7 +2,7 @@
 
 
 class Error(Exception):
-    """Base of every error raised on purpose; it is raised on all ranks alike."""
+    """Base class of this package's errors. An error is raised on all ranks together."""
 
     exit_status = 1
     label = "Error"
@@ -15,7 +15,7 @@ class InputError(Error):
 
 
 class SetupError(Error):
-    """The installation or the way it was launched cannot run the solver."""
+    """The solver cannot run with this installation, or with the way it was launched."""
 
     exit_status = 2
 

@@ -1,4 +1,7 @@
-"""Limits well above real use, so that a slip of unit is refused before memory is taken."""
+"""Limits on the size of inputs.
+
+They lie well above real use, and refuse a mistake such as a wrong unit before it exhausts memory.
+"""
 
 MAX_CELLS = 50_000_000
 MAX_CELLS_ACROSS = 20_000
@@ -11,7 +14,7 @@ MAX_INP_BYTES = 500_000_000
 MAX_GEO_BYTES = 10_000_000
 MAX_GEO_INCLUDES = 100
 MAX_GMSH_SECONDS = 900
-MAX_ADDED_NODES = 200_000  # by refining, at standard accuracy; beyond it the layers are thickened
+MAX_ADDED_NODES = 200_000  # by refinement at standard accuracy; above this, layers get thicker
 
 MAX_CASE_BYTES = 4 * 2**20
 MAX_LOG_BYTES = 64 * 2**20

@@ -1,1 +1,1 @@
-"""Text as people write and read it: encodings, quantities with units, and wording."""
+"""Read and write text: encodings, quantities with units, and the wording of messages."""

@@ -1,4 +1,4 @@
-"""Numbers and units as data sheets and drawings print them."""
+"""Normalise numbers and units as data sheets and drawings print them."""
 
 import re
 import unicodedata
@@ -17,7 +17,8 @@ _ABBREVIATIONS = {
     r"\bcu\.? ?(ft|in|yd|m)\b": r"\1^3",
     r'^["″]$': "in",
     r" per ": "/",
-    # In a compound unit a degree is a difference; to pint, C and F are coulomb and farad.
+    # In a compound unit, a degree is a temperature difference. Pint reads C and F as coulomb
+    # and farad.
     r"(?:°|deg\.?|o)? ?[CK](?![a-z])(?=.*/)|(?<=/)(.*?)(?:°|deg\.?|o)? ?[CK](?![a-z])": r"\1 K",
     r"(?:°|deg\.?|o)? ?F(?![a-z])(?=.*/)|(?<=/)(.*?)(?:°|deg\.?|o)? ?F(?![a-z])": r"\1 degR",
     r"\bmh\b": "m h",
@@ -27,14 +28,14 @@ _ABBREVIATIONS = {
 
 
 def names_a_ton(unit: str) -> bool:
-    """A ton is 907, 1000 or 1016 kg, by country."""
+    """Whether the unit contains "ton", which is 907, 1000 or 1016 kg depending on the country."""
     return _TON.search(unit) is not None
 
 
 def spelled_out(unit: str) -> str:
-    """The unit with its operators written out, and all that follows a slash below the line."""
+    """Rewrite a unit with explicit operators. Every factor after a slash is in the denominator."""
     if re.search(r"^[-.*/]|[-*/(]$|[-*/] ?[*/]|%", unit) or unit.count("(") != unit.count(")"):
-        return unit  # no data sheet prints this: part of it has been lost
+        return unit  # the unit is malformed, so do not guess what was meant
     for printed, meant in _ABBREVIATIONS.items():
         unit = re.sub(printed, meant, unit)
     above, *below = (part.split() for part in unit.split("/"))
@@ -42,7 +43,7 @@ def spelled_out(unit: str) -> str:
 
 
 def in_inches(text: str) -> str:
-    """Feet and inches, as in 11 ft 6 in or 11'-6", as inches. Other text stays as it is."""
+    """Convert feet and inches, as in 11 ft 6 in or 11'-6", to inches. Other text is unchanged."""
     match = _FEET_AND_INCHES.fullmatch(text.strip())
     if not match:
         return text
@@ -53,7 +54,7 @@ def in_inches(text: str) -> str:
 
 
 def with_decimal(text: str) -> str:
-    """Text that starts with 4 1/2, 4-1/2 or 4½, starting with 4.5."""
+    """Replace a leading fraction, such as 4 1/2, 4-1/2 or 4½, by its decimal value."""
     figures = re.sub("[¼-¾⅓⅔⅛-⅞]", lambda m: " " + unicodedata.normalize("NFKC", m[0]), text)
     figures = " ".join(figures.split())
     match = _COMMON_FRACTION.match(figures)

@@ -1,4 +1,4 @@
-"""Find and decode the text files that users bring."""
+"""Find and decode the user's text files."""
 
 import codecs
 import os
@@ -24,17 +24,17 @@ def _absence(path: Path) -> str:
 
 
 def is_path(text: str) -> bool:
-    """Any kind of space may be in a name, but no control character or undecodable byte."""
+    """Whether the text can be a path: it has no control character and no undecodable byte."""
     return not re.search("[\0-\x1f\x7f-\x9f\ud800-\udfff]", text)
 
 
 def beside(folder: Path, name: str) -> Path:
-    """The file that `name` stands for in `folder`, even if it was written on Windows."""
+    """The path of `name` in `folder`. Windows backslashes are accepted as separators."""
     return folder / (name if os.path.exists(folder / name) else name.replace("\\", "/"))
 
 
 def existing_file(value: object) -> Path:
-    """The absolute path of a regular file; ValueError if there is none."""
+    """The absolute path of a regular file. Raises ValueError if there is no such file."""
     if not isinstance(value, str | Path) or not is_path(str(value)):
         raise ValueError(
             f"{shown(value)} is not the path of a file. Write it in quotes, with / between folders."
@@ -48,7 +48,7 @@ def existing_file(value: object) -> Path:
 
 
 def encoding_of(data: bytes) -> str:
-    """From the start of a file. "utf-8" also stands for the code pages: see `decode`."""
+    """Detect the encoding from the first bytes. Legacy code pages give "utf-8": see `decode`."""
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding
@@ -59,14 +59,14 @@ def encoding_of(data: bytes) -> str:
 
 
 def error_handler(encoding: str) -> str:
-    """Under "utf-8", bytes of a code page pass through unchanged; elsewhere they are damage."""
+    """The codec error handler: UTF-8 keeps invalid bytes, and other encodings replace them."""
     return "surrogateescape" if encoding == "utf-8" else "replace"
 
 
 def decode(data: bytes, encoding: str = "utf-8") -> str:
-    """Bytes that are not valid UTF-8 are taken from the Western code page.
+    """Decode text. Bytes that are not valid UTF-8 are read as Windows-1252.
 
-    Code pages agree on digits and the degree sign, so the wrong one can garble only a name.
+    Code pages agree on digits and the degree sign, so a wrong guess can garble only a name.
     """
     text = data.decode(encoding, error_handler(encoding))
     return text.translate(_WESTERN) if encoding == "utf-8" else text
@@ -75,7 +75,7 @@ def decode(data: bytes, encoding: str = "utf-8") -> str:
 def read_text(path: Path, max_bytes: int, *, keep_names: bool = False) -> str:
     """The file's text, whatever its encoding, with \\n for line ends.
 
-    With `keep_names`, words outside comments that decoding would garble are refused.
+    With `keep_names`, refuse a file in which decoding would garble a word outside a comment.
     """
     if not os.path.isfile(path):
         raise InputError(f"{path} {_absence(path)}. Check the path.")
@@ -94,7 +94,7 @@ def read_text(path: Path, max_bytes: int, *, keep_names: bool = False) -> str:
     text = decode(data, encoding)
     if data.startswith(_SPREADSHEETS) or text.rstrip("\0").count("\0") > len(text) / 20:
         raise InputError(
-            f"{path} is not a text file. Save it as UTF-8 text (a spreadsheet, as CSV)."
+            f"{path} is not a text file. Save it as UTF-8 text, or as CSV if it is a spreadsheet."
         )
     if keep_names and encoding == "utf-8":
         for number, line in enumerate(data.splitlines(), 1):

@@ -1,4 +1,4 @@
-"""Messages name the command line's flags. Python's callers read their own arguments instead."""
+"""Rewrite command-line flags in error messages as the matching Python arguments."""
 
 import re
 from collections.abc import Iterator

@@ -1,7 +1,7 @@
-"""Quantities with units: text such as "200 mm" in, SI floats out.
+"""Convert quantities with units, such as "200 mm", to floats in SI units.
 
-Pint takes half a second to start, so the customary spellings of each kind of quantity are
-looked up in a table and only the others go to it. A test compares the table with pint.
+Pint takes half a second to start, so the common units of each kind of quantity are looked up in a
+table, and pint parses only the rest. A test compares the table with pint.
 """
 
 import math
@@ -21,7 +21,7 @@ from .wording import shown
 NUMBER = r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 _QUANTITY = re.compile(rf"({NUMBER}) ?(.*)")
 _TYPOGRAPHY = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻−–º˚μ·⋅•∙", "0123456789---°°µ****")
-# Names, each with at most one small exponent: pint would evaluate m^9^9^9.
+# Allow only unit names with at most one small exponent each, since pint would evaluate m^9^9^9.
 _FACTOR = r"\({0,3} ?(?:[^\W\d]|[°%])++(?: ?\^ ?-?[0-9](?:\.[0-9]+)?)?(?: ?\))*"
 _SAFE_UNIT = re.compile(rf"{_FACTOR}(?:(?: ?[*/] ?| ){_FACTOR})*")
 
@@ -43,7 +43,7 @@ class Scale(NamedTuple):
 
 
 class Quantity(float):
-    """An SI float that remembers its kind and how it was written."""
+    """A float in SI units that also stores its kind and its original text."""
 
     kind: "Kind"
     written: str | float
@@ -58,7 +58,7 @@ def _plain(unit: str) -> str:
 
 
 def _squeezed(unit: str) -> str:
-    """One spelling for W/(m²·K), W/(m^2 K) and W/m2K."""
+    """Normalise a unit, so that W/(m²·K), W/(m^2 K) and W/m2K have the same spelling."""
     unit = _plain(unit)
     return re.sub(r"[ *^()]" if "/" in unit else r"\^|(?<=°) |(?<=deg) ", "", unit)
 
@@ -71,10 +71,10 @@ def _registry() -> Any:
 
 
 def _parsed(unit: str) -> Any:
-    """Pint's unit, or None."""
+    """The unit as pint parses it, or None if it cannot be parsed safely."""
     try:
         return _registry().parse_units(unit) if _SAFE_UNIT.fullmatch(unit) else None
-    except Exception:  # pint reports bad text through many types, its tokenizer's included
+    except Exception:  # pint and its tokenizer raise many types of exception for bad text
         return None
 
 
@@ -102,11 +102,11 @@ class Kind:
 
     @property
     def customary(self) -> str:
-        """The unit that people read this kind in."""
+        """The unit in which this kind is usually written: the unit of its example."""
         return self.example.partition(" ")[2]
 
     def scale(self, unit: str) -> Scale:
-        """How to convert from `unit`; ValueError if it is no unit of this kind."""
+        """The conversion from `unit` to SI. Raises ValueError if the unit is not of this kind."""
         squeezed = _squeezed(unit)
         if squeezed == _squeezed(self.si):
             return Scale(1.0)
@@ -124,7 +124,7 @@ class Kind:
         unknown = ValueError(f"{shown(unit)} is not a known unit. {cure}")
         if len(text) > limits.MAX_QUANTITY_CHARACTERS:
             raise unknown
-        # W/m K has the wrong dimension if read by the rules of algebra, so at most one fits.
+        # Try both readings of a unit such as W/m K. At most one has the right dimension.
         readings = [x for x in map(_parsed, (text, spelled_out(text))) if x is not None]
         if not readings:
             raise unknown
@@ -132,7 +132,7 @@ class Kind:
         try:
             parsed = next(each for each in readings if each.is_compatible_with(self.si))
             zero, one, two = (_registry().Quantity(x, parsed).m_as(self.si) for x in (0.0, 1, 2))
-        except Exception:  # none fits, or pint cannot convert it, as with decibels in a product
+        except Exception:  # no reading fits, or pint cannot convert it, as for decibels
             raise unfit from None
         is_difference = self.si == "K" and "delta" in str(parsed)
         if is_difference or not math.isclose(two - one, one - zero):
@@ -142,12 +142,12 @@ class Kind:
         return Scale(one - zero, zero / (one - zero))
 
     def with_unit(self, number: object) -> str:
-        """A guess at what a bare number was meant to be."""
+        """A bare number with its most likely unit, to suggest in an error message."""
         text = shown(number).strip('"')
         return f'"{text} {self.si if self._looks_like_si(number, text) else self.customary}"'
 
     def _looks_like_si(self, number: object, text: str) -> bool:
-        """Arithmetic on the attributes of a case gives bare floats, which are in SI units."""
+        """Whether a bare number is probably in SI units, as it is when computed from a `Case`."""
         if not re.fullmatch(NUMBER, text) or (size := abs(float(text))) == 0:
             return False
         if self.si == "m":
@@ -158,11 +158,11 @@ class Kind:
             return isinstance(number, float) or size >= 600
         factor = self.scale(self.customary).factor
         usual = abs(self._split(self.example)[0]) * factor
-        # Whichever reading is nearer to the example, by ratio.
+        # Choose the unit that puts the number nearer to the example, by ratio.
         return factor != 1 and (size > usual / math.sqrt(factor)) == (factor > 1)
 
     def parse(self, value: Any, key: str | None = None) -> Quantity:
-        """Convert text, a pint quantity or (if dimensionless) a number; ValueError says why not."""
+        """Convert text, a pint quantity or a dimensionless number to SI, or raise ValueError."""
         if isinstance(value, Quantity):
             value = value.written
         elif hasattr(value, "magnitude") and hasattr(value, "units"):
@@ -206,7 +206,7 @@ class Kind:
         return f"{self.scale(self.customary).from_si(si):.6g} {self.customary}".strip()
 
     def of(self, si: float) -> Quantity:
-        """An SI value, written in the customary unit if that loses nothing."""
+        """A `Quantity` from an SI value, written in the customary unit if that is exact."""
         si = float(si)
         if not self.si:
             return self._quantity(si, si)
@@ -291,7 +291,7 @@ STRESS = Kind(
     1e10,
 )
 _PSI, _ATMOSPHERE = STRESS.spellings["psi"].factor, 101325.0
-PORE_PRESSURE = replace(  # which is absolute, so that a gauge's reading gains an atmosphere
+PORE_PRESSURE = replace(  # absolute, so one atmosphere is added to psig and barg
     STRESS,
     spellings={**STRESS.spellings, **_scales({"psia": _PSI, "bara": 1e5})}
     | {unit: Scale(x, _ATMOSPHERE / x) for unit, x in {"psig": _PSI, "barg": 1e5}.items()},

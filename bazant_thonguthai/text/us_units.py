@@ -52,14 +52,13 @@ CONVERSIONS = {
 _UNIT = "|".join(map(re.escape, sorted(CONVERSIONS, key=len, reverse=True)))
 _NUMBER = r"[-−]?(?:\d{1,3}(?:,\d{3})+|\d+)(?:\.\d+)?(?:e[-+]?\d+)?"
 _FIGURES = (  # one number, a range, a size or a point, and then the unit
-    rf"(?P<numbers>(?<![\w.,])(?:{_NUMBER}(?:\s(?:to|×)\s{_NUMBER})*|\({_NUMBER}(?:,\s{_NUMBER})+\)))"
-    rf"(?P<space>\s)(?P<unit>{_UNIT})(?![\w/^²³·*])"
+    f"(?P<numbers>(?<![\\w.,])(?:{_NUMBER}(?:\\s(?:to|×)\\s{_NUMBER})*|\\({_NUMBER}(?:,\\s{_NUMBER})+\\)))(?P<space>\\s)(?P<unit>{_UNIT})(?![\\w/^²³·*])"
 )
 _LABEL = re.compile(rf"(?<=[\[(])(?:{_UNIT})(?=[\])]$)")
 
 
 def in_units(text: str, system: UnitSystem, names: Iterable[str] = ()) -> str:
-    """Text with its figures in that system. The user's `names`, and what is quoted, stay."""
+    """Convert the figures in `text` to `system`. Quoted text and the user's `names` are kept."""
     if system == "SI":
         return text
     kept = [re.escape(name) for name in names if re.search(_FIGURES, name)]
@@ -68,7 +67,7 @@ def in_units(text: str, system: UnitSystem, names: Iterable[str] = ()) -> str:
 
 
 def conversion_of(label: str, system: UnitSystem) -> Conversion | None:
-    """For the values under a label that ends in its unit, such as "Depth [mm]"."""
+    """The conversion for the values under a label that ends in a unit, such as "Depth [mm]"."""
     unit = _LABEL.search(label) if system == "US" else None
     return CONVERSIONS[unit[0]] if unit else None
 
@@ -82,7 +81,7 @@ def _converted(match: re.Match[str]) -> str:
 
 
 def _figure(number: str, conversion: Conversion) -> str:
-    """About as precise as it was, and to three figures unless it is a temperature."""
+    """Convert a number at similar precision. All but temperatures get at least three figures."""
     number = number.replace(",", "").replace("−", "-")
     value = conversion(float(number))
     decimals = len(number.partition(".")[2])

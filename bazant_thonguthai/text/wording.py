@@ -1,4 +1,4 @@
-"""Values, choices, times and tables as they appear in messages."""
+"""Format values, choices, times and tables for messages."""
 
 import reprlib
 from collections.abc import Iterable, Sequence
@@ -14,7 +14,7 @@ def shown(value: object) -> str:
 
 
 def suggestion(word: object, choices: Iterable[str]) -> str:
-    """The nearest choice if one is near, and all of them."""
+    """Suggest the choice nearest to `word`, if any is near, and list the choices."""
     lowered = {choice.lower(): choice for choice in choices}
     text = str(word)[:100].lower()
     near = get_close_matches(text, lowered, n=1) or [x for x in lowered if text and text in x]
@@ -23,19 +23,19 @@ def suggestion(word: object, choices: Iterable[str]) -> str:
 
 
 def duration(seconds: float) -> str:
-    """A time as a person would say it."""
+    """Format a time in seconds, minutes or hours, whichever suits its size."""
     unit, size = time_unit(seconds)
     number = f"{seconds:.3g}" if unit == "s" else f"{seconds / size:.1f}".removesuffix(".0")
     return f"{number} {unit}"
 
 
 def time_unit(seconds: float) -> tuple[str, int]:
-    """The unit that suits a time, and the seconds in it."""
+    """The unit that suits a time, and the number of seconds in that unit."""
     return ("s", 1) if seconds < 120 else ("min", 60) if seconds <= 6 * 3600 else ("h", 3600)
 
 
 def aligned(rows: Sequence[Sequence[str]]) -> str:
-    """A table for the terminal, with the first column to the left and the others to the right."""
+    """Format a table for the terminal: the first column left-aligned, the others right-aligned."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return "\n".join(
         "  ".join(["", row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]).rstrip()
@@ -44,7 +44,7 @@ def aligned(rows: Sequence[Sequence[str]]) -> str:
 
 
 def listed(items: Sequence[str]) -> str:
-    """Such as "a, b and c". Semicolons part the items if one of them has an "and" of its own."""
+    """Join items as "a, b and c", or with semicolons if an item itself contains "and"."""
     if len(items) < 2:
         return "".join(items)
     if any(" and " in each for each in items):
