@@ -1,4 +1,4 @@
-"""The files that a case names, and the files that those name in turn."""
+"""Find, hash and copy the files that a case refers to, including files that they include."""
 
 import filecmp
 import hashlib
@@ -15,10 +15,10 @@ from .. import limits
 from ..errors import InputError
 from ..text.decoding import beside, decode, encoding_of, error_handler
 
-type _Content = tuple[Path, bytes | None]  # a file, and its new text if names in it have changed
-type _Rename = Callable[[Path, str | None], str]  # a named file and its kind, to its new name
+type _Content = tuple[Path, bytes | None]  # a file, and its new content if it is rewritten
+type _Rename = Callable[[Path, str | None], str]  # (referenced file, its kind) to its new name
 
-# What may stand in a file of each kind. Comments and other strings are matched to pass over them.
+# How each kind of file refers to others. Comments and other strings are matched only to skip them.
 _REFERENCES = {
     ".geo": re.compile(
         r"""//[^\r\n]*|/\*.*?(?:\*/|\Z)"""
@@ -29,7 +29,7 @@ _REFERENCES = {
         r"""\*\*[^\r\n]*|,\s*input[ \t]*=[ \t]*(")?(?P<name>(?(1)[^"\r\n]+|[^,\r\n]*[^,\s]))""",
         re.IGNORECASE,
     ),
-    # The case of a furnace test. Any tests of its own are not used, and so not followed.
+    # The case file of a furnace test. Its own [[spalling.test]] files are unused, and not followed.
     ".toml": re.compile(r"""#[^\r\n]*|\b(?:file|mesh)\s*=\s*(["'])(?P<name>[^\r\n]+?)\1"""),
     ".xdmf": re.compile(
         r"""<!--.*?(?:-->|\Z)|(?:>\s*+|\bhref=(["']))(?P<name>[^<>\r\n]+?)(?(1)\1|:[^<>:]*+<)""",
@@ -39,9 +39,9 @@ _REFERENCES = {
 
 
 def _rewritten(path: Path, kind: str | None, rename: _Rename) -> bytes | None:
-    """The file with each file that it names renamed; None if its kind names none.
+    """The file's content with its references renamed; None if its kind has no references.
 
-    Its kind is its suffix, unless a script includes it: it is then a script, whatever its name.
+    The kind is the suffix, except that a file included by a script is itself a script.
     """
     kind = kind or path.suffix.lower()
     if kind not in _REFERENCES:
@@ -69,13 +69,13 @@ def _facets_file(mesh: Path) -> Path | None:
 
 
 def companions(mesh: Path) -> list[Path]:
-    """The file in which an XDMF mesh keeps its faces, if they have one of their own."""
+    """The separate file that holds an XDMF mesh's facet tags, if there is one."""
     facets = _facets_file(mesh)
     return [facets] if facets and os.path.isfile(facets) else []
 
 
 def with_attachments(paths: Iterable[Path]) -> set[Path]:
-    """These files and all that they name."""
+    """These files and all the files that they refer to, recursively."""
     found: set[Path] = set()
 
     def visit(path: Path, kind: str | None = None) -> str:
@@ -101,7 +101,7 @@ def _descend(path: Path, above: tuple[Path, ...], visited: int) -> tuple[Path, .
 
 
 def digest(path: Path) -> str:
-    """A hash of the content of a file and of all that it names, whatever they are called."""
+    """A hash of the content of a file and of the files that it refers to, ignoring their names."""
     known: dict[Path, str] = {}
 
     def visit(path: Path, kind: str | None, above: tuple[Path, ...]) -> str:
@@ -122,7 +122,7 @@ def digest(path: Path) -> str:
 
 
 class Copier:
-    """Copies files into one folder, never over a different file of the same name."""
+    """Copies files into one folder, and never overwrites a different file of the same name."""
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
@@ -130,7 +130,7 @@ class Copier:
         self._names: dict[Path, str] = {}
 
     def copy(self, path: Path, kind: str | None = None, above: tuple[Path, ...] = ()) -> str:
-        """Copy a file and all that it names; gives the name of the copy."""
+        """Copy a file and the files that it refers to. Returns the name of the copy."""
         if (real := path.resolve()) not in self._names:
             chain = _descend(real, above, len(above))
             files = [
@@ -141,7 +141,10 @@ class Copier:
         return self._names[real]
 
     def _place(self, files: list[_Content]) -> str:
-        """A file and its companion, which is found by name, take the same number."""
+        """Write the files under a free name.
+
+        A mesh and its facets file get the same number, because the facets file is found by name.
+        """
         self.folder.mkdir(parents=True, exist_ok=True)
         path = files[0][0]
         for number in count(1):
@@ -149,7 +152,9 @@ class Copier:
                 path.name if number == 1 else f"{path.stem}-{number}{path.suffix}"
             )
             targets = list(filter(None, (first, _facets_file(first))))
-            if all(_fits(target, file) for target, file in zip_longest(targets, files)):
+            if all(
+                _is_free_or_identical(target, file) for target, file in zip_longest(targets, files)
+            ):
                 break
         for target, (source, text) in zip(targets, files, strict=False):
             if not target.exists():
@@ -162,8 +167,8 @@ class Copier:
         return first.name
 
 
-def _fits(target: Path, file: _Content | None) -> bool:
-    """Whether `target` is free, or is this file already."""
+def _is_free_or_identical(target: Path, file: _Content | None) -> bool:
+    """Whether `target` does not exist, or already has this content."""
     if not os.path.lexists(target):
         return True
     if file is None or not target.is_file():

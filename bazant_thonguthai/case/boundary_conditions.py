@@ -1,4 +1,4 @@
-"""The boundary conditions of a case, as the solver takes them."""
+"""Convert the [[boundary]] tables to the solver's boundary conditions, and warn of likely slips."""
 
 from dataclasses import replace
 
@@ -10,10 +10,10 @@ from .exposure.histories import Log, as_history
 from .initial_state import HIGHEST_HUMIDITY
 from .schema import CaseTables
 
-FIRE_RISE = 50.0  # K above the initial temperature: more than weather does
+FIRE_RISE = 50.0  # K above the initial temperature: a larger rise than weather causes
 SUSPICIOUSLY_COLD = 213.15
 MIN_HEATING_FLUX = 350.0  # W/m²: what surroundings at 7 °C radiate
-RADIANT = 473.15  # K; from here up, radiation rivals a furnace's convection
+RADIANT = 473.15  # K; above this, radiation in a furnace is comparable to convection
 
 
 def exposures(case: CaseTables) -> list[Exposure]:
@@ -34,7 +34,7 @@ def exposures(case: CaseTables) -> list[Exposure]:
         for index, table in enumerate(case.boundary)
     ]
     rises = [_hottest(exposure, case.time.end) - case.initial.face_temperature for exposure in each]
-    # Without a fire, the warmest faces are the heated ones.
+    # If there is no fire, the warmest faces count as heated.
     enough = min(FIRE_RISE, max([*rises, 1.0]))
     return [replace(x, heats=rise >= enough) for x, rise in zip(each, rises, strict=True)]
 
@@ -45,7 +45,10 @@ def _hottest(exposure: Exposure, end: float) -> float:
 
 
 def _peak(history: History | None, end: float) -> float:
-    """Over all time where that is known, so that a later end does not change the mesh."""
+    """The maximum of a history, even after `end`, so that the mesh does not depend on `end`.
+
+    A Python function is sampled only up to `end`.
+    """
     if history is None:
         return 0.0
     if isinstance(history, Polyline):
@@ -87,15 +90,15 @@ def warnings(case: CaseTables) -> list[str]:
         if is_dark and (hottest := _peak(exposure.gas, case.time.end)) > RADIANT:
             found.append(
                 f"{key} reaches {TEMPERATURE.show(hottest)} but does not radiate, so the face may "
-                "stay far too cool. Write emissivity = 0.7 for a fire, or 0 if none is meant."
+                "stay far too cool. Write emissivity = 0.7 for a fire, or 0 for convection alone."
             )
         if history and not exposure.heats and "vapour_pressure" in table.model_fields_set:
             saturation = float(saturation_pressure(_peak(history, case.time.end)))
             if exposure.vapour_pressure > HIGHEST_HUMIDITY * saturation:
                 found.append(
                     f"boundary.{index}.vapour_pressure is above the saturation pressure there, "
-                    f"{PRESSURE.show(saturation)}, and will force water in. "
-                    "It is the pressure of the vapour alone, without the atmosphere."
+                    f"{PRESSURE.show(saturation)}, and will force water in. Give the pressure of "
+                    "the vapour alone, without the atmosphere."
                 )
     return found + [
         f"{key} is as low as {TEMPERATURE.show(theta)}. Check its unit."

@@ -17,21 +17,21 @@ from .initial_state import initial_pressure
 from .schema import FORMAT, CaseTables
 from .validation import Refusal, input_errors
 
-# Keys that came after format 1, at the values that change nothing. They are left out of a
-# fingerprint, so that it matches one that was taken before they existed.
+# Keys added after format 1, with the values that reproduce the earlier behaviour. A fingerprint
+# omits these values, so that it still matches a checkpoint written before the keys existed.
 _NEUTRAL = {"spalling.criterion": "pressure", "spalling.calibration": "furnace-1"}
 _NOT_PHYSICS = ("format", "title", "time.end", "output.checkpoint_every", "numerics.backend")
 
 
 class Case(CaseTables):
-    """A body, its materials and what it is exposed to.
+    """A body, its materials and its boundary conditions.
 
-    Takes the tables of a case file as keywords, with the same strings or pint quantities, and
-    holds them as attributes of the same names, in SI units and with every default filled in.
-    Of its methods only `replace` is public.
+    The keyword arguments are the tables of a case file, with the same strings or with pint
+    quantities. Each table becomes an attribute of the same name, in SI units and with every default
+    filled in. `replace` is the only public method.
     """
 
-    # What was given, so that defaults follow the keys they depend on when those are replaced.
+    # The input without defaults, so that `replace` can recompute defaults from the changed keys.
     _given: dict[str, Any]
     _folder: Path
     _fingerprint: dict[str, str] | None = None
@@ -54,7 +54,7 @@ class Case(CaseTables):
         return initial_pressure(self)
 
     def warnings(self) -> list[str]:
-        """What is allowed but may not have been meant."""
+        """Warnings about input that is valid but may not be what the user meant."""
         checks = boundary_conditions.warnings, material_warnings, load_warnings, rating_warnings
         found = [warning for check in checks for warning in check(self)]
         tables = [(key, x) for key, x in dotted.leaves(self) if isinstance(x, FilePairs)]
@@ -69,7 +69,7 @@ class Case(CaseTables):
         return self.replace({key: dotted.kind_at(self, key).of(si) for key, si in values.items()})
 
     def tables(self) -> dict[str, Any]:
-        """The case as nested dicts with every default written out: `Case(**tables)` equals it."""
+        """The case as nested dicts, with all defaults. `Case(**tables)` rebuilds an equal case."""
         tables = dotted.plain(self, self._folder)
         for key in consistency.idle_keys(self):
             dotted.assign(tables, key, None)
@@ -80,13 +80,13 @@ class Case(CaseTables):
         return {key: value for key, value in dotted.leaves(self) if key not in idle}
 
     def flat(self) -> dict[str, str]:
-        """Each dotted key, defaults included, with its value as a person would read it."""
+        """The value of each dotted key as readable text, defaults included."""
         leaves = self._leaves().items()
         return {key: readable(value) for key, value in leaves if key != "format" and value != ""}
 
     def fingerprint(self) -> dict[str, str]:
         """The SI value or content hash of each dotted key that a resumed run must not change."""
-        # Taken once, so that a file edited or moved during a run does not reach its checkpoints.
+        # Cached, so that editing or moving a file during a run does not affect the checkpoints.
         if self._fingerprint is None:
             free = _NOT_PHYSICS + ("output.every",) * ("every" not in self.output.model_fields_set)
             texts = canonical(self, self._leaves())
@@ -100,7 +100,7 @@ class Case(CaseTables):
         return dict(self._fingerprint)
 
     def as_resumed(self, fingerprint: Mapping[str, str]) -> "Case":
-        """With the calibration of the run that gave `fingerprint`, unless it names its own."""
+        """This case with the calibration recorded in `fingerprint`, unless the case names one."""
         key = "spalling.calibration"
         then, given = fingerprint.get(key, _NEUTRAL[key]), self.spalling.model_fields_set
         if "calibration" in given or self.spalling.calibration in (None, then):
@@ -108,12 +108,12 @@ class Case(CaseTables):
         return self.replace({key: then})
 
     def changes_since(self, fingerprint: Mapping[str, str]) -> list[str]:
-        """The keys in which this case differs from the one that gave `fingerprint`."""
-        self._fingerprint = None  # look at the files again
+        """The keys in which this case differs from the case that `fingerprint` was taken from."""
+        self._fingerprint = None  # hash the files again
         now = self.fingerprint()
         differing = [key for key in {**fingerprint, **now} if fingerprint.get(key) != now.get(key)]
-        # A saved case spells out the interval that its original left to the default, and format 1
-        # had no accuracy for a mesh that is now refined by default.
+        # Two keys may be absent on one side. A saved case gives output.every even if the original
+        # did not, and format 1 stored no accuracy for a mesh that is now refined by default.
         optional = {"output.every", "numerics.accuracy"} - (now.keys() & fingerprint.keys())
         return [key for key in differing if key not in optional]
 
@@ -137,7 +137,9 @@ def _check_layout(given: dict[str, Any]) -> None:
         raise Refusal("format", f"{shown(version)} is not a format. Write format = {FORMAT}.")
     materials = given.get("material")
     if isinstance(materials, dict) and any(isinstance(x, str) for x in materials.values()):
-        raise Refusal("material", "needs a name. Head each material as in [material.concrete].")
+        raise Refusal(
+            "material", "needs a name. Write each material's table as in [material.concrete]."
+        )
 
 
 def changed(tables: Mapping[str, Any], changes: Mapping[str, Any], folder: Path) -> dict[str, Any]:

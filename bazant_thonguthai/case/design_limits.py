@@ -1,6 +1,6 @@
-"""The [[limit]] table: what the design must meet."""
+"""The [[limit]] table: values that the design must not exceed."""
 
-from typing import Annotated, Any, ClassVar
+from typing import Annotated, Any
 
 from pydantic import Field, PlainValidator, ValidationInfo
 
@@ -37,16 +37,16 @@ def _max(value: Any, info: ValidationInfo) -> float:
 
 
 class Limit(Table):
-    """A value that must not be exceeded at any time step, up to the time of the `rating` if any."""
-
-    heading: ClassVar[str] = "`[[limit]]`"
+    """A value that must not be exceeded at any time step, up to the rated time if there is one."""
 
     of: Annotated[Name, PlainValidator(_of)] = Field(
-        description='`"PROBE.temperature"`, `"PROBE.pressure"`, a bar as in `"bar 1.temperature"` '
-        'or `"mesh 1.temperature"`, ' + ", ".join(f'`"{each}"`' for each in OF_THE_MEMBER) + ".",
+        description='The quantity: `"PROBE.temperature"`, `"PROBE.pressure"`, a bar as in `"bar '
+        '1.temperature"` or `"mesh 1.temperature"`, '
+        + ", ".join(f'`"{each}"`' for each in OF_THE_MEMBER)
+        + ".",
         examples=['of = "max_pressure"'],
     )
     max: Annotated[float, PlainValidator(_max)] = Field(
-        description='The most that is allowed, such as `"380 degC"`, `"0.5 MPa"` or `0.2`.',
+        description='The highest allowed value, such as `"380 degC"`, `"0.5 MPa"` or `0.2`.',
         examples=['max = "0.5 MPa"'],
     )

@@ -1,4 +1,4 @@
-"""Dotted keys, such as `boundary.0.gas`, on the nested tables of a case."""
+"""Read and set dotted keys, such as `boundary.0.gas`, in the nested tables of a case."""
 
 import math
 import os
@@ -32,7 +32,7 @@ _LIST_KEYS = (
 
 
 def plain(value: Any, folder: Path, depth: int = 0) -> Any:
-    """A copy made of dicts and lists, quantities as written and paths anchored at `folder`."""
+    """Copy `value` as dicts and lists, with quantities as written and paths joined to `folder`."""
     if depth > limits.MAX_NESTING:
         raise InputError(
             f"Tables or lists are nested more than {limits.MAX_NESTING} deep. Check the brackets."
@@ -50,7 +50,7 @@ def plain(value: Any, folder: Path, depth: int = 0) -> Any:
     if isinstance(items := as_list(value), list):
         return [plain(item, folder, depth + 1) for item in items]
     if isinstance(value, int) and abs(value) > 2**64:
-        return math.inf  # refused by every key, and short enough to print
+        return math.inf  # every key refuses it, and the message stays short
     return value.written if isinstance(value, Quantity) else value
 
 
@@ -59,7 +59,7 @@ def _anchored(path: str, folder: Path) -> Path | str:
 
 
 def _step(node: Any, rest: str, key: str) -> tuple[Any, str]:
-    """The child of `node` that `rest` starts with, and what remains of `rest`."""
+    """Split `rest` into the name or index of a child of `node`, and the remainder."""
     if quoted := re.fullmatch(r'"([^"]*)"\.?(.*)', rest):
         return quoted[1], quoted[2]
     head, _, tail = rest.partition(".")
@@ -73,14 +73,17 @@ def _step(node: Any, rest: str, key: str) -> tuple[Any, str]:
         raise InputError(f"{key}: {parent} is a single value, with no keys. Set {parent} itself.")
     if not re.fullmatch(r"[0-9]{1,9}", head) or int(head) > len(node):
         raise InputError(
-            f"{key}: {parent} is a list of {len(node)}, numbered from 0. "
-            f"Write the number after it, as in {parent}.0."
+            f"{key}: {parent} is a list of {len(node)}, numbered from 0. Add the item's number, "
+            f"as in {parent}.0."
         )
     return int(head), tail
 
 
 def assign(tables: dict[str, Any], key: str, value: Any) -> None:
-    """Set `key` in place, or remove it if `value` is None. The next number adds to a list."""
+    """Set `key` in place, or remove it if `value` is None.
+
+    An index one past the end of a list appends an item.
+    """
     if not isinstance(key, str) or "" in key.split(".") or key.count(".") > limits.MAX_NESTING:
         raise InputError(f"{shown(key)} is not a key. Write it as in time.end or boundary.0.gas.")
     node: Any = tables
@@ -130,7 +133,7 @@ def locate(case: Table, key: str) -> tuple[Any, Any, Any]:
 
 
 def kind_at(case: Table, key: str) -> Kind:
-    """The kind of quantity that `key` holds; InputError if it holds no number."""
+    """The kind of quantity that `key` holds. Raises InputError if it is not a number."""
     holder, part, value = locate(case, key)
     if isinstance(value, Quantity) and key.startswith(("load.", "member.")):  # it may be per metre
         return value.kind
@@ -141,7 +144,7 @@ def kind_at(case: Table, key: str) -> Kind:
         pass
     if isinstance(value, Quantity):
         return value.kind
-    raise InputError(f"{key} is not a number. Name a key that is, such as time.end.")
+    raise InputError(f"{key} is not a number. Name a key that holds a number, such as time.end.")
 
 
 def number_at(case: Table, key: str) -> float:
@@ -154,7 +157,7 @@ def number_at(case: Table, key: str) -> float:
 
 
 def leaves(value: Any, key: str = "") -> Iterator[tuple[str, Any]]:
-    """Each dotted key that holds a value, a point or a list of pairs."""
+    """Yield (dotted key, value) for each scalar, point or list of pairs."""
     if isinstance(value, Table):
         value = value.entries()
     elif isinstance(value, tuple) and isinstance(value[0], Table):
@@ -174,13 +177,13 @@ def _quoted(word: re.Match[str]) -> str:
 
 
 def parse_override(text: str) -> tuple[str, Any]:
-    """Read KEY=VALUE as a shell passes it on, with or without the quotes that TOML wants.
+    """Parse KEY=VALUE from the command line. The quotes that TOML requires are optional.
 
     An empty VALUE gives None, which removes the key.
     """
     key, equals, value = (part.strip() for part in text.partition("="))
     if not equals or not key:
-        raise InputError(f'{shown(text)} is not KEY=VALUE. Write, say, time.end="30 min".')
+        raise InputError(f'{shown(text)} is not KEY=VALUE. Write it as in time.end="30 min".')
     is_text = key.rpartition(".")[2] in ("title", "name", "material", *_PATH_KEYS)
     if not value or (is_text and key != "material" and value[0] not in "\"'"):
         return key, value or None

@@ -1,4 +1,4 @@
-"""The case with each `mix` replaced by the Eurocode's own concrete, which does not spall."""
+"""A comparison case in which each `mix` is replaced by Eurocode concrete, which does not spall."""
 
 from typing import Any
 
@@ -7,11 +7,11 @@ from .case import Case
 from .checks.consistency import moisture_keys
 from .material.keys import MaterialKeys
 
-_WETTEST = 0.03  # EN 1992-1-2 gives the specific heat up to this moisture
+_MAX_MOISTURE = 0.03  # EN 1992-1-2 gives the specific heat up to this moisture
 
 
 def by_eurocode(case: Case) -> Case | None:
-    """None unless the case has a `mix` whose resistance or insulation is found."""
+    """The comparison case. None unless a `mix` is checked for resistance or for insulation."""
     porous = {name: table for name, table in case.material.items() if table.is_porous}
     is_separating = any(not (each.heats or each.cavity) for each in case.exposures())
     if not porous or any(table.preset != "mix" for table in porous.values()):
@@ -26,11 +26,11 @@ def by_eurocode(case: Case) -> Case | None:
             changes[f'material."{name}".vented'] = None
     for index, boundary in reversed(list(enumerate(case.boundary))):
         if not (boundary.gas or boundary.surface or boundary.incident_flux or boundary.cavity):
-            changes[f"boundary.{index}"] = None  # it only let vapour out
+            changes[f"boundary.{index}"] = None  # this table had only vapour conditions
     changes["output.every"] = case.time.end
     try:
         return case.replace(changes)
-    except InputError:  # some other key makes sense only with pores
+    except InputError:  # another key needs a porous material
         return None
 
 
@@ -39,5 +39,5 @@ def _eurocode_concrete(mix: MaterialKeys) -> dict[str, Any]:
     if isinstance(mix.density, float):
         keys["density"] = mix.density
     if isinstance(mix.moisture, float):
-        keys["moisture"] = min(float(mix.moisture), _WETTEST)
+        keys["moisture"] = min(float(mix.moisture), _MAX_MOISTURE)
     return {"preset": "en1992-concrete", **keys}

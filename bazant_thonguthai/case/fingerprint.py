@@ -1,4 +1,4 @@
-"""The values of a case as text: for people to read, and to tell whether two cases differ."""
+"""The values of a case as text: a readable form, and a canonical form for comparing cases."""
 
 import hashlib
 from collections.abc import Mapping
@@ -15,7 +15,7 @@ from .validation import PYTHON_MARKER, Table
 
 
 def marker(value: Any) -> str:
-    """What stands in a file for a Python object."""
+    """The placeholder that is written to a case file for a Python object."""
     return f"{PYTHON_MARKER}{getattr(value, '__name__', type(value).__name__)}>"
 
 
@@ -37,7 +37,7 @@ def readable(value: Any) -> str:
 
 
 def canonical(case: Table, leaves: Mapping[str, Any]) -> dict[str, str]:
-    """Text for each key that depends on neither the unit it was given in nor a file's path."""
+    """Text for each key that is independent of the unit given and of the paths of files."""
     texts = {}
     for key, value in leaves.items():
         holder, part, _ = dotted.locate(case, key)
@@ -68,15 +68,15 @@ def _canonical(value: Any) -> str:
 
 
 def function_digest(function: object) -> str:
-    return f"function {_digest(_substance(function))}"
+    return f"function {_digest(_code_and_constants(function))}"
 
 
 def _digest(value: object) -> str:
     return f"sha256 {hashlib.sha256(repr(value).encode()).hexdigest()[:16]}"
 
 
-def _substance(value: Any, depth: int = 0) -> Any:
-    """The code of a function and the constants it uses, free of memory addresses."""
+def _code_and_constants(value: Any, depth: int = 0) -> Any:
+    """The code of a function and the constants that it uses, without memory addresses."""
     if isinstance(value, str | bytes | int | float | None):
         return value
     parts: Any = ()
@@ -95,4 +95,6 @@ def _substance(value: Any, depth: int = 0) -> Any:
         parts = value.__code__, value.__defaults__, captured, constants
     elif hasattr(value, "__dataclass_fields__"):
         parts = [getattr(value, name, None) for name in value.__dataclass_fields__]
-    return type(value).__name__, [_substance(part, depth + 1) for part in parts if depth < 8]
+    return type(value).__name__, [
+        _code_and_constants(part, depth + 1) for part in parts if depth < 8
+    ]

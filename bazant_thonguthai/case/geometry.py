@@ -16,16 +16,17 @@ from .validation import Name, Refusal, Table
 MESH_SUFFIXES = (".msh", ".geo", ".xdmf", ".inp", ".vtu", ".med")
 
 _SOLID_MODEL = (
-    "It holds shapes, not cells. Beside it write this line, and a line break, in part.geo: "
-    'SetFactory("OpenCASCADE"); '
-    'Merge "{name}"; Physical Volume("concrete") = Volume{{:}}; '
+    "It is a CAD model, and must be meshed first. In the same folder, write this line, followed "
+    "by a line break, to part.geo: "
+    'SetFactory("OpenCASCADE"); Merge "{name}"; Physical Volume("concrete") = Volume{{:}}; '
     'Physical Surface("fire") = {{1}}; with the numbers of your heated faces, which '
     "`gmsh part.geo` shows. Run `gmsh -3 part.geo`, and give "
     'mesh = "part.msh", unit = "mm" and refine = true.'
 )
 _DRAWING = (
     "It is a drawing, which Gmsh cannot open either. Type the corners of the outline into "
-    "section.geo, and give that: Point(1) = {{0, 0, 0}}; Point(2) = {{300, 0, 0}}; "
+    "section.geo, and give that file as the mesh: "
+    "Point(1) = {{0, 0, 0}}; Point(2) = {{300, 0, 0}}; "
     "Point(3) = {{0, 200, 0}}; Line(1) = {{1, 2}}; Line(2) = {{2, 3}}; Line(3) = {{3, 1}}; "
     'Curve Loop(1) = {{1:3}}; Plane Surface(1) = {{1}}; Physical Surface("concrete") = {{1}}; '
     'Physical Curve("fire") = {{1}}; An arc is Circle(N) = {{start, centre, end}}.'
@@ -61,7 +62,7 @@ def _mesh_unit(value: Any) -> Quantity:
 
 
 class MeshFile(Table):
-    """Your own mesh. Faces and materials are its physical groups, by name or number."""
+    """Your own mesh. Its physical groups, by name or number, define the faces and materials."""
 
     shape: ClassVar[None] = None
     bar: ClassVar[tuple[Bar, ...]] = ()
@@ -71,28 +72,28 @@ class MeshFile(Table):
     }
 
     mesh: Annotated[Any, PlainValidator(_mesh)] = Field(
-        description="A `.msh`, `.geo`, `.xdmf`, `.inp`, `.vtu` or `.med` file; from Python, also a "
-        "DOLFINx mesh."
+        description="A `.msh`, `.geo`, `.xdmf`, `.inp`, `.vtu` or `.med` file; from "
+        "Python, also a DOLFINx mesh."
     )
     unit: Annotated[float, PlainValidator(_mesh_unit)] = Field(
-        default=_mesh_unit("m"), description='The unit of its coordinates, such as `"mm"`.'
+        default=_mesh_unit("m"), description='The unit of the mesh\'s coordinates, such as `"mm"`.'
     )
     axisymmetric: StrictBool = Field(
         default=False, description="Revolve a 2-D mesh about x = 0, so that x is the radius."
     )
     material: Name | None = Field(
         default=None,
-        description="The material of cells in no group that a `[material.NAME]` names.",
+        description="The material of any cell whose group has no `[material.NAME]` table.",
     )
     refine: StrictBool | None = Field(
         default=None,
-        description="Divide the cells into layers below the heated faces, as `[numerics]` asks. "
-        "By default a `.geo` is refined, and any other mesh is used as it is.",
+        description="`true` divides the cells near the heated faces into layers, sized by "
+        "`[numerics]`. Default: only a `.geo` is refined.",
     )
     mirror: Annotated[tuple[Name, ...], OneOrMore] = Field(
         default=(),
-        description="A list of the flat faces that are mirror planes of a larger member. They take "
-        "no `[[boundary]]`.",
+        description="A list of the flat faces that are planes of symmetry of a larger member. "
+        "They take no `[[boundary]]`.",
     )
     cell_tags: Any = Field(
         default=None, description="With a DOLFINx mesh: the MeshTags of its materials."
@@ -107,7 +108,10 @@ class MeshFile(Table):
             self.refuse(("cell_tags", "facet_tags"), "with a mesh file, which holds its own groups")
         for key in ("cell_tags", "facet_tags"):
             if (tags := getattr(self, key)) is not None and not hasattr(tags, "indices"):
-                raise Refusal(key, "is not a dolfinx.mesh.MeshTags. Make one with `meshtags`.")
+                raise Refusal(
+                    key,
+                    "is not a dolfinx.mesh.MeshTags. Create the tags with dolfinx.mesh.meshtags.",
+                )
         return self
 
     @property
@@ -125,7 +129,7 @@ SHAPES: dict[str, type[Geometry]] = {
 
 
 def geometry_table(given: Any) -> Geometry:
-    """The model that a [geometry] table describes."""
+    """Validate a [geometry] table as the shape or the mesh that it describes."""
     if not isinstance(given, Mapping) or given.get("mesh") is not None:
         return MeshFile.model_validate(given)
     shape = given.get("shape")

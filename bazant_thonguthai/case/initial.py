@@ -26,9 +26,10 @@ def points_of(given: float | Pairs) -> Pairs:
 
 
 class Initial(Table):
-    """The state at time 0. Porous materials with no `moisture` take one of the last three keys.
+    """The state at time 0.
 
-    Each is a constant, or `[depth, value]` pairs with depths below the nearest heated face.
+    One of the last three keys sets the moisture of each porous material that has no `moisture`.
+    Each value is a constant, or `[depth, value]` pairs with depths below the nearest heated face.
     """
 
     misplaced: ClassVar = {"humidity": 'Did you mean "relative_humidity"?'}
@@ -37,10 +38,10 @@ class Initial(Table):
         description="Temperature of the body."
     )
     relative_humidity: Annotated[float | Pairs | None, _by_depth(FRACTION)] = Field(
-        default=None, description="In the pores: P / p_sat, from 0 to 1."
+        default=None, description="Relative humidity in the pores, P / p_sat, from 0 to 1."
     )
     pressure: Annotated[float | Pairs | None, _by_depth(PRESSURE)] = Field(
-        default=None, description="Pore pressure, which is that of the vapour alone."
+        default=None, description="Pore pressure of the vapour alone, without the atmosphere."
     )
     water: Annotated[float | Pairs | None, _by_depth(WATER)] = Field(
         default=None, description="Evaporable water content."

@@ -1,4 +1,4 @@
-"""The state at time 0, as the solver takes it."""
+"""Convert the initial conditions of a case to profiles of temperature and pore pressure."""
 
 from functools import partial
 
@@ -17,7 +17,7 @@ from .schema import CaseTables
 from .validation import Pairs, Refusal, below
 
 HIGHEST_HUMIDITY = 1.5
-_PLACES = 200  # along a profile, since P is not linear in what was given
+_PROFILE_POINTS = 200  # P is not linear in the given quantity, so the profile is resampled
 
 
 def start_of(case: CaseTables) -> Start:
@@ -25,7 +25,7 @@ def start_of(case: CaseTables) -> Start:
     given = [initial.temperature, initial.relative_humidity, initial.pressure, initial.water]
     given += [each.moisture for each in case.material.values() if not callable(each.moisture)]
     depths = np.unique([0.0, *(x for each in given if isinstance(each, tuple) for x, _ in each)])
-    depths = np.union1d(depths, np.linspace(0, depths[-1], _PLACES))
+    depths = np.union1d(depths, np.linspace(0, depths[-1], _PROFILE_POINTS))
     theta = _at(depths, initial.temperature)
     pressures = {
         name: _pressure(case, name, table, depths, theta)
@@ -36,7 +36,7 @@ def start_of(case: CaseTables) -> Start:
 
 
 def initial_pressure(case: CaseTables) -> float | None:
-    """At the heated face, in the driest of the porous materials."""
+    """The initial pore pressure at the heated face, in the driest porous material, in Pa."""
     return min((float(each[0]) for each in start_of(case).pressures.values()), default=None)
 
 
@@ -66,8 +66,8 @@ def _pressure(
         raise Refusal(
             "initial.pressure",
             f"is {pressure[worst] / saturation[worst]:.3g} times the saturation pressure, "
-            f"{PRESSURE.show(saturation[worst])}. It is the pressure of the vapour alone, without "
-            "the atmosphere: lower it, or give relative_humidity = 0.8 instead.",
+            f"{PRESSURE.show(saturation[worst])}. Give the pressure of the vapour alone, without "
+            "the atmosphere, or give relative_humidity = 0.8 instead.",
         )
     return pressure
 
@@ -84,19 +84,19 @@ def _too_wet(table: MaterialKeys, most: float) -> str:
     fault = f"more than the pores hold, about {most:.3g} kg/m^3"
     if table.moisture is not None and "moisture" not in given:
         share = 100 * most / table.cold_density()
-        return f"is not given, and the usual guess is {fault}. Give it: below {share:.2g} %."
+        return f"is not given, and the default is {fault}. Give a value below {share:.2g} %."
     if table.isotherm is not None:
-        return f"is {fault}. Lower it, or let your `isotherm` hold more."
+        return f"is {fault}. Lower it, or change your `isotherm` to hold more water."
     return f"is {fault}. Lower it, or raise the material's `saturation_water`."
 
 
 def _humidity_holding(water: np.ndarray, table: MaterialKeys, theta: np.ndarray) -> np.ndarray:
-    """By bisection, at all depths at once."""
+    """Invert the isotherm by bisection: the humidity at which the pores hold `water`."""
     saturation, pores = saturation_pressure(theta), laws_of(table).pores
     assert pores
     released = np.array([float(pores.dehydrated_water(each)) for each in theta.tolist()])
     isotherm = partial(_held, pores)
-    if not isinstance(pores.isotherm, Isotherm):  # a user's takes UFL or numbers, but no arrays
+    if not isinstance(pores.isotherm, Isotherm):  # a user's isotherm does not take arrays
         isotherm = np.vectorize(isotherm, otypes=[float])  # type: ignore[assignment]
 
     def held(humidity: np.ndarray | float) -> np.ndarray:

@@ -1,20 +1,30 @@
-"""Print docs/case-reference.md, which is made from the schema."""
+"""Generate docs/case-reference.md from the descriptions of the keys."""
 
 import inspect
 from collections.abc import Iterator
 from typing import Any, Literal, get_args, get_origin
 
+from pydantic import StrictBool
+
 from .. import limits
 from ..measurements import columns, workbook
 from .case import Case
-from .exposure.boundary import Boundary
+from .curves.bound_water import BoundWaterFile
+from .curves.files import TableFile
+from .design_limits import Limit
+from .exposure.boundary import Boundary, WeepHoleGrid
 from .exposure.histories import Curve, Log, ParametricCurve
+from .exposure.schedule import Schedule, ScheduleStep
 from .fingerprint import readable
 from .geometry import SHAPES, MeshFile
 from .initial import Initial
-from .material.keys import MaterialKeys
+from .material.keys import MaterialKeys, Polypropylene
+from .member import Member
 from .settings import FurnaceTest, Model, Numerics, Output, Probe, Spalling, Time
-from .shapes import Bar, Layer, reading_order
+from .shapes import Bar, Layer, Section, reading_order
+from .shapes.reinforcement import BarRow, SteelMesh
+from .structural_load import Load, PointLoad
+from .title_block import TitleBlock
 from .validation import Table
 
 _INTRODUCTION = """\
@@ -25,10 +35,11 @@ _INTRODUCTION = """\
 A case is a TOML file. A quantity with a dimension is a string with its unit: `"200 mm"`,
 `"20 degC"`, `"20 °C"`, `"9 W/m^2/K"`, `"9 W/(m²·K)"`, or any other unit that pint knows.
 A fraction is a number, `0.8`, or a percentage, `"80 %"`. Paths are relative to the case file.
-A bare number and an unknown key are refused. A key with no effect is refused or draws a warning.
+A quantity with no unit is an error, as is an unknown key. A key with no effect gives an error or a
+warning.
 
-A history is a constant, the name of a curve, `[time, temperature]` pairs, a schedule of ramps and
-holds, or a measured log: see [Fires and histories](fires.md).
+A history is a value against time: a constant, a named curve, `[time, temperature]` pairs, a
+schedule of ramps and holds, or a measured log. See [Fires and histories](fires.md).
 
 ## Dotted keys
 
@@ -42,20 +53,32 @@ Messages and `--set` name a key by its path, with lists numbered from 0.
 | `numerics.cell_size=` | Removes a key |
 
 From Python, `Case(**tables)` takes the same tables as dicts, and `case.replace({key: value})`
-the same dotted keys: see [From Python](python.md)."""
+takes the same dotted keys. See [From Python](python.md)."""
 
 _SECTIONS: dict[str, type[Table]] = {
     "## Top level": Case,
-    **{f'## `[geometry]` with `shape = "{name}"`': model for name, model in SHAPES.items()},
-    "## `[geometry]` with `mesh`": MeshFile,
-    "## `[[geometry.layers]]`": Layer,
-    "## `[[geometry.bar]]`": Bar,
+    "## `[geometry]`": Section,
+    **{f'### `shape = "{name}"`': model for name, model in SHAPES.items()},
+    "### `[geometry]` with `mesh`": MeshFile,
+    "### `[[geometry.layers]]`": Layer,
+    "### `[[geometry.bar]]`": Bar,
+    "### `[[geometry.reinforcement]]` in a section": BarRow,
+    "### `[[geometry.reinforcement]]` in a wall": SteelMesh,
     "## `[material.NAME]`": MaterialKeys,
+    "### `fibres = { dose, diameter }`": Polypropylene,
+    "### Pairs from a file, `{ file = ... }`": TableFile,
+    "### `dehydrated_water = { file = ... }`": BoundWaterFile,
     "## `[initial]`": Initial,
     "## `[[boundary]]`": Boundary,
+    "### `weep_holes = { diameter, spacing }`": WeepHoleGrid,
     "### A history `{ curve = ... }`": Curve,
     '### A history `{ curve = "parametric", ... }`': ParametricCurve,
     "### A history `{ file = ... }`": Log,
+    "### A history `{ start = ..., steps = ... }`": Schedule,
+    "### A step of a schedule": ScheduleStep,
+    "## `[load]`": Load,
+    "### `[[load.point]]`": PointLoad,
+    "## `[member]`": Member,
     "## `[model]`": Model,
     "## `[spalling]`": Spalling,
     "### `[[spalling.test]]`": FurnaceTest,
@@ -63,6 +86,15 @@ _SECTIONS: dict[str, type[Table]] = {
     "## `[numerics]`": Numerics,
     "## `[output]`": Output,
     "## `[[probe]]`": Probe,
+    "## `[[limit]]`": Limit,
+    "## `[report]`": TitleBlock,
+}
+
+# These replace a class's docstring as the text under its heading.
+_SUMMARIES: dict[type[Table], str] = {
+    Case: "",
+    Section: "Give a built-in `shape` or your own `mesh`. The shapes share the keys below, except "
+    "that a wall takes no `bar`, and a cylinder takes only `material`.",
 }
 
 _LIMITS = {
@@ -75,7 +107,7 @@ _LIMITS = {
         f"{workbook.MAX_UNPACKED_BYTES // 2**20} MiB, {workbook.MAX_PARTS:,} parts, "
         f"{workbook.MAX_ELEMENTS:,} XML elements"
     ),
-    "Cells of a workbook; characters in one": (
+    "Cells of a workbook; characters in a cell": (
         f"{workbook.MAX_CELLS:,}; {workbook.MAX_CELL_CHARACTERS:,}"
     ),
     "Characters in a quantity": f"{limits.MAX_QUANTITY_CHARACTERS}",
@@ -86,7 +118,7 @@ _LIMITS = {
     "Pairs in a history": f"{limits.MAX_TABLE_ROWS:,}",
     "Pairs in a property": f"{limits.MAX_LAW_ROWS:,}",
     "Frames": f"{limits.MAX_FRAMES:,}",
-    "Steps": f"{limits.MAX_STEPS:,}",
+    "Time steps": f"{limits.MAX_STEPS:,}",
     "Cells of a mesh": f"{limits.MAX_CELLS:,}, and [what fits in memory](meshes.md#limits)",
     "Cells along one axis or curve; layers of refinement": f"{limits.MAX_CELLS_ACROSS:,}",
     "Size of a mesh file": f"{limits.MAX_MESH_BYTES // 10**9} GB",
@@ -99,7 +131,7 @@ _LIMITS = {
     ),
 }
 
-# Where the example of a key's kind of quantity would be absurd: by key, or by table and key.
+# Examples for keys that the example of their kind of quantity does not suit, by key or Table.key.
 _EXAMPLES = {
     "Bar.at": '["50 mm", "50 mm"]',
     "Bar.diameter": '"20 mm"',
@@ -128,19 +160,6 @@ _EXAMPLES = {
 }
 
 
-def _sections() -> dict[str, type[Table]]:
-    """Those above, and each table that has a `heading`, after the last one of its own module."""
-    found, waiting = list(_SECTIONS.items()), Table.__subclasses__()
-    while waiting:
-        model = waiting.pop(0)
-        waiting += model.__subclasses__()
-        if heading := vars(model).get("heading"):
-            kin = [i for i, (_, each) in enumerate(found) if each.__module__ == model.__module__]
-            heading = heading if heading.startswith("#") else f"## {heading}"
-            found.insert(max(kin, default=len(found)) + 1, (heading, model))
-    return dict(found)
-
-
 def _choices(annotation: Any) -> list[str]:
     if get_origin(annotation) is Literal:
         return list(get_args(annotation))
@@ -155,28 +174,42 @@ def _form(model: type[Table], key: str) -> str:
         kind = model.kind(key)
     except LookupError:
         choices = [f'`"{choice}"`' for choice in _choices(annotation)]
-        return "`true`, `false`" if annotation is bool else ", ".join(choices)
+        return "`true`, `false`" if annotation in (bool, StrictBool | None) else ", ".join(choices)
     return f'e.g. `"{kind.example}"`' if kind.customary else f"e.g. `{kind.example}`"
 
 
+def _keys(model: type[Table]) -> list[str]:
+    """The keys to list, without those that are listed under a base class's heading."""
+    bases = [each for each in _SECTIONS.values() if each in model.__mro__[1:]]
+    shared = {key for each in bases for key in each.model_fields}
+    if model in SHAPES.values():
+        shared |= {"shape", "material"}
+    keys = [key for key in model.model_fields if key not in shared]
+    return sorted(keys, key=reading_order) if model in SHAPES.values() else keys
+
+
 def _rows(model: type[Table]) -> Iterator[str]:
-    keys = list(model.model_fields)
-    for key in sorted(keys, key=reading_order) if "shape" in keys else keys:
+    for key in _keys(model):
         field = model.model_fields[key]
-        default = "required" if field.is_required() else ""
-        if not default and not field.default_factory and (field.default or field.default is False):
-            default = f"`{readable(field.default)}`"
-        if key != "shape":
-            yield f"| `{key}` | {_form(model, key)} | {default} | {field.description} |"
+        meaning, default = str(field.description), field.default
+        if field.is_required():
+            meaning += " Required."
+        elif (
+            "Default:" not in meaning
+            and not field.default_factory
+            and (default or default is False)
+        ):
+            meaning += f" Default: `{readable(default)}`."
+        yield f"| `{key}` | {_form(model, key)} | {meaning} |"
 
 
 def reference() -> str:
     """The text of the page."""
     parts = [_INTRODUCTION]
-    for heading, model in _sections().items():
-        header = "| Key | Value | Default | Meaning |\n| --- | --- | --- | --- |"
-        summary = [] if model is Case else [inspect.cleandoc(model.__doc__ or "")]
-        parts += [heading, *summary, "\n".join([header, *_rows(model)])]
+    for heading, model in _SECTIONS.items():
+        header = "| Key | Value | Meaning |\n| --- | --- | --- |"
+        summary = _SUMMARIES.get(model, inspect.cleandoc(model.__doc__ or ""))
+        parts += filter(None, [heading, summary, "\n".join([header, *_rows(model)])])
     rows = [f"| {what} | {limit} |" for what, limit in _LIMITS.items()]
     parts += ["## Limits", "\n".join(["| What | At most |", "| --- | --- |", *rows])]
     return "\n\n".join(parts) + "\n"

@@ -50,7 +50,7 @@ def _spans(value: Any) -> tuple[float, ...]:
 
 def _ends(value: Any) -> tuple[str, ...]:
     if not isinstance(ends := as_list(value), list) or len(ends) != 2:
-        raise ValueError('give one for each end, as in ends = ["fixed", "pinned"].')
+        raise ValueError('give one support for each end, as in ends = ["fixed", "pinned"].')
     for end in ends:
         if end not in _ENDS:
             raise ValueError(f"{shown(end)} is not known. {suggestion(end, _ENDS)}")
@@ -61,13 +61,12 @@ type _End = Literal["pinned", "fixed", "free"]
 
 
 class Member(Table):
-    """The whole member, which is then followed through the fire in place of one section.
+    """Spans and supports, to analyse the whole member instead of one cross-section.
 
-    It bends in the plane of the section's height, or through a wall's thickness. Its supports and
-    its loads act on the axis through the centroid of the cold section.
+    The member bends in the plane of the section's height, or through a wall's thickness. Supports
+    and loads act on the axis through the centroid of the cold section.
     """
 
-    heading: ClassVar[str] = "`[member]`"
     misplaced: ClassVar = {
         **dict.fromkeys(("span", "length", "height"), 'Write spans = ["6 m"].'),
         **dict.fromkeys(("distributed", "axial", "point", "end_moments"), "It belongs in [load]."),
@@ -75,36 +74,36 @@ class Member(Table):
 
     spans: Annotated[tuple[float, ...] | None, PlainValidator(_spans)] = Field(
         default=None,
-        description="The lengths between supports. A column has one.",
+        description="The lengths between supports. A column has one span.",
     )
     ends: Annotated[tuple[_End, _End] | None, PlainValidator(_ends)] = Field(
         default=None,
-        description="Two of `pinned` (the default), `fixed` and `free`. One end may move along "
-        "the axis.",
+        description="The support at each end: `pinned` (the default), `fixed` or `free`. One end "
+        "can move axially.",
     )
     axial_stiffness: Annotated[float | None, per_metre_too(STIFFNESS, STIFFNESS_PER_METRE)] = Field(
         default=None,
-        description="Of the frame against that movement, from the start of the fire. For a wall, "
-        "that on each metre. Omitted, the end moves freely.",
+        description="Stiffness of the surrounding frame against axial movement, from the start of "
+        "the fire; per metre for a wall. Default: no restraint.",
     )
     imperfection: Annotated[float | None, LENGTH.between(0, 1, "10 mm")] = Field(
         default=None,
-        description="How crooked it is, in the shape of its buckling mode. Default: a 400th of "
-        "the buckling length under axial compression, and otherwise none.",
+        description="Greatest initial bow, shaped like the buckling mode. Default: 1/400 of the "
+        "buckling length under axial compression, otherwise 0.",
     )
     radius: Annotated[float | None, LENGTH.between(0.1, 200, "5 m")] = Field(
         default=None,
-        description="In place of `spans`: a wall is curved into a ring, with its front inside. "
-        "To the middle of the concrete.",
+        description="Instead of `spans`: curves a wall into a ring, with its front face inside. "
+        "Measured to the middle of the concrete.",
     )
     ground_stiffness: Annotated[float | None, BEDDING] = Field(
         default=None,
-        description="The pressure on a ring for each metre that it moves outwards. The ground "
-        "never pulls. Omitted, the ring is free.",
+        description="Ground pressure on a ring per metre of outward movement. The ground takes no "
+        "tension. Default: no ground.",
     )
     fire_arc: Annotated[float | None, ARC] = Field(
         default=None,
-        description="The part of a ring that is heated, centred on its crown. Default: all of it.",
+        description="The heated arc of a ring, centred on its crown. Default: the whole ring.",
     )
 
     @model_validator(mode="after")
@@ -121,7 +120,7 @@ class Member(Table):
         if restraints < 2:
             raise Refusal(
                 "ends",
-                "leave a mechanism, which would move with no load at all. A member needs two "
-                'supports or a fixed end: a cantilever has ends = ["fixed", "free"].',
+                "leave a mechanism, which cannot carry any load. A member needs two supports or a "
+                'fixed end: a cantilever has ends = ["fixed", "free"].',
             )
         return self

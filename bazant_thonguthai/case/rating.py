@@ -1,4 +1,4 @@
-"""The key `rating`, such as "REI 90", and the kinds of fire that decide what a verdict may say."""
+"""Parse a `rating` such as "REI 90", and classify the fire, since a rating needs a standard one."""
 
 import re
 from typing import Any, Literal
@@ -17,7 +17,7 @@ _RATING = re.compile(r"(R?E?I?)[ -]?([0-9]{1,4})(?: ?min)?", re.IGNORECASE)
 
 
 def parse_rating(value: Any) -> str:
-    """In the spelling of EN 13501-2."""
+    """Validate a rating, and return it as EN 13501-2 writes it."""
     match = _RATING.fullmatch(value.strip()) if isinstance(value, str) else None
     if not (match and match[1]):
         raise ValueError(
@@ -37,7 +37,10 @@ def parse_rating(value: Any) -> str:
 
 
 def kind_of_fire(tables: tuple[Boundary, ...], exposures: list[Exposure], end: float) -> FireKind:
-    """Standard if every heated face meets a standard curve; cooling if any fire burns out."""
+    """Classify the fire.
+
+    It is "cooling" if any fire decays, and "standard" if every heated face has a standard curve.
+    """
     heated = [(table, each) for table, each in zip(tables, exposures, strict=True) if each.heats]
     if any(_cools(history, end) for _, each in heated for history in each.histories):
         return "cooling"
@@ -51,7 +54,7 @@ def kind_of_fire(tables: tuple[Boundary, ...], exposures: list[Exposure], end: f
 
 
 def _cools(history: History, end: float) -> bool:
-    """Whether it ends with less than half of its rise, in the run or after it."""
+    """Whether the history ends below half of its greatest rise, during the run or after it."""
     times = np.union1d(np.linspace(0, end, 50), history.kinks)
     values = [history(time) for time in times.tolist()]
     return values[-1] - values[0] < (max(values) - values[0]) / 2 and max(values) > values[0]

@@ -1,4 +1,4 @@
-"""The tables of a case, each valid by itself. `checks.py` holds them against one another."""
+"""The tables of a case, each validated alone. `checks/` validates them against one another."""
 
 from typing import Annotated, ClassVar
 
@@ -31,15 +31,16 @@ class CaseTables(Table):
     misplaced: ClassVar = {"bar": "Write [[geometry.bar]]."}
 
     format: int = Field(default=FORMAT, description="Version of the case format.")
-    title: str = Field(default="", max_length=1000, description="Heads the report.")
+    title: str = Field(default="", max_length=1000, description="The title of the report.")
     rating: Annotated[str | None, PlainValidator(parse_rating)] = Field(
         default=None,
-        description='The fire resistance that is required, such as `"R 90"`, `"REI 120"` or '
-        '`"EI 60"`. It needs a standard fire. The limits are then checked up to that time.',
+        description='The required fire resistance, such as `"R 90"`, `"REI 120"` or `"EI 60"`. It '
+        "needs a standard fire. Each `[[limit]]` is then checked up to that time.",
         examples=['rating = "R 90"'],
     )
     geometry: Annotated[Geometry, PlainValidator(geometry_table)] = Field(
-        description="The body.", examples=['[geometry] with shape = "wall", thickness = "200 mm"']
+        description="The shape or the mesh.",
+        examples=['[geometry] with shape = "wall", thickness = "200 mm"'],
     )
     material: dict[Name, MaterialTable] = Field(
         max_length=limits.MAX_LIST_ITEMS,
@@ -49,25 +50,34 @@ class CaseTables(Table):
     initial: Initial = Field(
         description="The state at time 0.", examples=['[initial] with temperature = "20 degC"']
     )
-    load: Load | None = Field(default=None, description="What the member carries.")
+    load: Load | None = Field(default=None, description="The structural load.")
     member: Member | None = Field(
-        default=None, description="Its spans and supports. Omitted, one section is checked."
+        default=None,
+        description="Spans and supports. Without this table, one cross-section is checked.",
     )
     boundary: tuple[Boundary, ...] = Field(
-        default=(), max_length=limits.MAX_LIST_ITEMS, description="The conditions on the faces."
+        default=(), max_length=limits.MAX_LIST_ITEMS, description="The boundary conditions."
     )
-    model: Model = Field(default_factory=Model, description="The equations.")
-    spalling: Spalling = Field(default_factory=Spalling, description="The treatment of spalling.")
-    time: Time = Field(description="The span of the run.", examples=['[time] with end = "60 min"'])
-    numerics: Numerics = Field(default_factory=Numerics, description="The mesh and the steps.")
-    output: Output = Field(default_factory=Output, description="What is written.")
+    model: Model = Field(default_factory=Model, description="The form of the equations.")
+    spalling: Spalling = Field(default_factory=Spalling, description="How spalling is modelled.")
+    time: Time = Field(
+        description="The duration of the run.", examples=['[time] with end = "60 min"']
+    )
+    numerics: Numerics = Field(default_factory=Numerics, description="The mesh and the time steps.")
+    output: Output = Field(default_factory=Output, description="How often results are written.")
     probe: tuple[Probe, ...] = Field(
-        default=(), max_length=limits.MAX_LIST_ITEMS, description="Points to follow."
+        default=(),
+        max_length=limits.MAX_LIST_ITEMS,
+        description="Points whose values are recorded.",
     )
     limit: tuple[Limit, ...] = Field(
-        default=(), max_length=limits.MAX_LIST_ITEMS, description="What must not be exceeded."
+        default=(),
+        max_length=limits.MAX_LIST_ITEMS,
+        description="Values that must not be exceeded.",
     )
-    report: TitleBlock | None = Field(default=None, description="Whose report it is.")
+    report: TitleBlock | None = Field(
+        default=None, description="The report's title block and units."
+    )
 
     @property
     def is_porous(self) -> bool:
@@ -76,24 +86,24 @@ class CaseTables(Table):
 
     @property
     def units(self) -> UnitSystem:
-        """Those in which results are worded."""
+        """The unit system of the verdict and the reports."""
         return (self.report and self.report.units) or "SI"
 
     @property
     def required_time(self) -> float | None:
-        """The seconds that the rating names."""
+        """The duration of the required rating, in seconds."""
         return required_time(self.rating) if self.rating else None
 
     @property
     def is_encased(self) -> bool:
-        """Whether a steel tube holds the concrete in."""
+        """Whether the concrete is enclosed in a steel tube."""
         body = self.geometry
         outer = body.layers[0] if isinstance(body, Cylinder) else getattr(body, "casing", None)
         return outer is not None and self.material[outer.material].preset == "en1993-steel"
 
     @property
     def is_calibrated(self) -> bool:
-        """Whether the fit to furnace tests applies to its concrete."""
+        """Whether the spalling calibration, which was fitted to furnace tests, applies."""
         porous = [each for each in self.material.values() if each.is_porous]
         is_fitted = all(
             each.preset == "mix" and each.gas_permeability and each.pressure_factor is None
@@ -108,13 +118,14 @@ class CaseTables(Table):
     def has_odds(self) -> bool:
         """Whether a run gives a probability of spalling.
 
-        No test is of concrete that a tube holds in, so that has one only if a limit asks for it.
+        The calibration includes no concrete-filled tube, so a tube is given a probability only if a
+        [[limit]] needs one.
         """
         is_asked = any(limit.of == "spalling_probability" for limit in self.limit)
         return self.is_calibrated and (is_asked or not self.is_encased)
 
     def probe_points(self) -> list[tuple[float, ...]]:
-        """Where each probe is in the body's own coordinates."""
+        """The position of each probe in the body's coordinates."""
         points: list[tuple[float, ...]] = []
         for probe in self.probe:
             if probe.within is not None and isinstance(self.geometry, Wall | Cylinder):

@@ -1,7 +1,7 @@
 """The [load] table."""
 
 from dataclasses import dataclass, replace
-from typing import Annotated, Any, ClassVar, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -11,7 +11,7 @@ from .validation import Refusal, Table, Varying, as_list
 
 
 def _kind(noun: str, si: str, example: str, *spellings: str) -> Kind:
-    """Each spelling is given without its prefix."""
+    """A kind of force or moment. `spellings` have no prefix: k and M are added here."""
     prefixes = {"": 1.0, "k": 1e3, "M": 1e6}
     scales = {p + unit: Scale(factor) for unit in spellings for p, factor in prefixes.items()}
     return Kind(noun, si, example, scales, -1e12, 1e12)
@@ -27,8 +27,8 @@ MEMBER_KEYS = ("distributed", "point", "end_moments")
 
 
 @dataclass(frozen=True)
-class _Either:
-    """Whether it may be per metre depends on the body, which is checked later."""
+class _WholeOrPerMetre:
+    """Parses a total or a value per metre. A later check decides which the geometry allows."""
 
     whole: Kind
     per_metre: Kind
@@ -44,7 +44,7 @@ class _Either:
 
 
 def per_metre_too(whole: Kind, per_metre: Kind) -> Varying:
-    return Varying(whole, validator=_Either(whole, per_metre))
+    return Varying(whole, validator=_WholeOrPerMetre(whole, per_metre))
 
 
 _Force = Annotated[float | None, per_metre_too(FORCE, FORCE_PER_METRE)]
@@ -63,69 +63,78 @@ def _one_or_two(value: Any, info: Any) -> Quantity | tuple[Quantity, ...]:
 
 def _two_moments(value: Any, info: Any) -> tuple[Quantity, ...]:
     if not isinstance(moments := as_list(value), list) or len(moments) != 2:
-        raise ValueError('give one for each end, as in ["60 kN*m", "-30 kN*m"].')
-    return tuple(_Either(MOMENT, MOMENT_PER_METRE)(each, info) for each in moments)
+        raise ValueError('give one moment for each end, as in ["60 kN*m", "-30 kN*m"].')
+    return tuple(_WholeOrPerMetre(MOMENT, MOMENT_PER_METRE)(each, info) for each in moments)
 
 
 class PointLoad(Table):
-    """A force across a `[member]`. On a wall it is a line load, in `kN/m`."""
-
-    heading: ClassVar[str] = "`[[load.point]]`"
+    """A transverse force on a `[member]`. On a wall it is a line load, in `kN/m`."""
 
     at: Annotated[float, LENGTH.between(0, 2000, "2 m")] = Field(
         description="The distance from the member's first end."
     )
     force: Annotated[float, per_metre_too(replace(FORCE, example="50 kN"), FORCE_PER_METRE)] = (
-        Field(description="Positive acts as `distributed` does.")
+        Field(description="Positive acts downwards, or towards a wall's front.")
     )
 
 
 class Load(Table):
-    """What the member carries during the fire, with no safety factor added.
+    """The structural load during the fire. No safety factor is added.
 
-    It is that of the whole member, even if a `mirror` leaves a part to solve, and acts at the
-    centroid of the cold section. For a wall it is per metre: `kN/m` and `kN*m/m`.
+    Give the load on the whole member, even with a `mirror`. The load acts at the centroid of the
+    cold section. A wall's load is per metre, in `kN/m` and `kN*m/m`.
     """
 
-    heading: ClassVar[str] = "`[load]`"
-
-    axial: _Force = Field(default=None, description="Compression is positive.")
+    axial: _Force = Field(
+        default=None,
+        description="Axial force; compression is positive. In a cylinder or tube it acts along "
+        "the axis, as in a column. For a hoop force, use a wall with `member.radius`.",
+    )
     stress: Annotated[float | None, STRESS.between(-2e9, 2e9, "8 MPa")] = Field(
-        default=None, description="In place of `axial`: that force over the cold section's area."
+        default=None,
+        description="Instead of `axial`: the axial force divided by the area of the cold section.",
     )
     moment: _Moment = Field(
-        default=None, description="Positive puts the bottom, or a wall's front, in tension."
+        default=None,
+        description="Bending moment. Positive puts the bottom, or a wall's front, in tension.",
     )
     side_moment: _Moment = Field(
-        default=None, description="About a section's other axis: positive puts the left in tension."
+        default=None,
+        description="Bending moment about the section's other axis. Positive puts "
+        "the left side in tension.",
     )
     buckling_length: Annotated[
         float | tuple[float, ...] | None, Varying(_LENGTH, validator=_one_or_two)
     ] = Field(
         default=None,
-        description="One length, or a pair: for the axis of `moment`, then for that of "
-        "`side_moment`. Omitted, only the section is checked.",
+        description="Effective length in the fire: one length, or a pair for bending by `moment` "
+        "and by `side_moment`. If in doubt, use the length of the cold design; a cantilever has "
+        "twice its height. Braced frames may allow [less](resistance.md#columns). Default: "
+        "buckling is not checked.",
     )
     moment_shape: Literal["uniform", "linear", "quadratic"] | None = Field(
         default=None,
-        description="How the moment grows from a column's pin, or a cantilever's tip, to its "
-        "greatest: `quadratic` is wind on a cantilever. Default: as a sine.",
+        description="How the first-order moment varies along a column, with `moment` as its "
+        "maximum. Give `uniform` for an eccentric load or equal end moments. Give `linear` for a "
+        "side force at mid-height or at a cantilever's tip. Give `quadratic` for wind on a "
+        "cantilever. Default: a sine, which is [slightly "
+        "unsafe](resistance.md#columns) for a uniform moment.",
     )
     distributed: Annotated[float | None, per_metre_too(_LINE_LOAD, AREA_LOAD)] = Field(
         default=None,
-        description="Along all the spans of a `[member]`; on a wall, in `kN/m^2`. Positive acts "
-        "downwards, or towards a wall's front. Self-weight is not added.",
+        description="Uniform load on all spans of a `[member]`; on a wall, in `kN/m^2`. Positive "
+        "acts downwards, or towards a wall's front. Self-weight is not added.",
     )
     point: tuple[PointLoad, ...] = Field(
         default=(),
         max_length=limits.MAX_POINT_LOADS,
-        description="Point loads on a `[member]`: see `[[load.point]]`.",
+        description="Point loads on a `[member]`: see below.",
     )
     end_moments: Annotated[tuple[float, ...] | None, Varying(MOMENT, validator=_two_moments)] = (
         Field(
             default=None,
-            description="A pair, for unequal moments on the ends of a `[member]`; `moment` puts "
-            "the same on both. Equal signs bend it in single curvature.",
+            description="Unequal moments at the two ends of a `[member]`; for equal ones, give "
+            "`moment`. Equal signs mean single curvature.",
         )
     )
 
@@ -137,7 +146,7 @@ class Load(Table):
         )
 
     def quantities(self) -> dict[str, Any]:
-        """Each force and moment that is given and may be per metre, by its dotted key."""
+        """The given forces and moments that can be per metre, by dotted key."""
         found = {key: getattr(self, key) for key in ("axial", "moment", "side_moment")}
         found |= {f"point.{i}.force": each.force for i, each in enumerate(self.point)}
         found |= {f"end_moments.{i}": each for i, each in enumerate(self.end_moments or ())}
@@ -146,9 +155,9 @@ class Load(Table):
     @model_validator(mode="after")
     def _complete(self) -> Self:
         if self.stress is not None:
-            self.refuse(["axial"], "beside `stress`")
+            self.refuse(["axial"], "when `stress` is given")
         if self.end_moments is not None:
-            self.refuse(["moment"], "beside `end_moments`")
+            self.refuse(["moment"], "when `end_moments` is given")
         if not self.entries().keys() - {"buckling_length", "moment_shape"}:
             raise Refusal("axial", 'is missing. Add axial = "2000 kN", `stress` or `moment`.')
         if self.buckling_length is None:

@@ -1,6 +1,6 @@
 """The [report] table."""
 
-from typing import ClassVar, Literal
+from typing import Literal
 
 from pydantic import Field
 
@@ -8,21 +8,21 @@ from .validation import Name, Table
 
 
 class TitleBlock(Table):
-    """How the report is headed, and its units. It changes no result."""
-
-    heading: ClassVar[str] = "`[report]`"
+    """The report's title block and units. These keys change no result."""
 
     project: Name | None = Field(
-        default=None, description="The job.", examples=['project = "North portal"']
+        default=None, description="The name of the project.", examples=['project = "North portal"']
     )
     author: Name | None = Field(
-        default=None, description="Who prepared it.", examples=['author = "Fire engineering"']
+        default=None,
+        description="Who prepared the report.",
+        examples=['author = "Fire engineering"'],
     )
     revision: Name | None = Field(
-        default=None, description="Which issue this is.", examples=['revision = "B"']
+        default=None, description="The revision of the report.", examples=['revision = "B"']
     )
     units: Literal["SI", "US"] | None = Field(
         default=None,
-        description="Of the verdict, the reports, their plots and a designed schedule. Data files "
-        "keep their units. Default: `SI`.",
+        description="The units of the verdict, the reports, their plots and a designed heating "
+        "schedule. Data files are not converted. Default: `SI`.",
     )

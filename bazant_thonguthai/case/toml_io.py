@@ -17,7 +17,7 @@ from .dotted import leaves, parse_override
 from .fingerprint import marker
 
 INPUTS_FOLDER = "inputs"
-# Word processors and web pages put these in place of what TOML wants.
+# Special spaces and invisible characters, which come with text pasted from documents or web pages.
 _INVISIBLE = str.maketrans("\u00a0\u202f\u2009", "   ", "\u200b\ufeff")
 # The parser's cost grows with the square of the depth of a dotted key.
 _DEEP_KEY = re.compile(r"""(?:\.[ \t]*+(?:[\w-]++|"[^"\n]*+"|'[^'\n]*+')[ \t]*+){50}""")
@@ -29,7 +29,7 @@ _SYNTAX_CURES = (
     (r"=\s*[-+]?\.[0-9]", "Put a 0 before the decimal point."),
     (r"=\s*(True|False|TRUE|FALSE)\b", "Write true or false in lower case."),
     (r"""^[^"']*=[^"']*[A-Za-z%][^"']*$""", 'Put text and quantities in quotes, as in "200 mm".'),
-    (r"^\s*\[(boundary|probe|geometry\.bar)\]", "Head each of these tables with double brackets."),
+    (r"^\s*\[(boundary|probe|geometry\.bar)\]", "Write this table's name in double brackets."),
 )
 
 
@@ -85,9 +85,9 @@ def named_files(case: Case) -> set[Path]:
 
 
 def save_case(case: Case, folder: str | os.PathLike[str]) -> list[Path]:
-    """Write `case.toml`, with every default, and copy the files that it names into `inputs/`.
+    """Write `case.toml` with all defaults, and copy the files that it refers to into `inputs/`.
 
-    Gives the files written. An identical file already in `inputs/` is used and not listed.
+    Returns the files written. An identical file already in `inputs/` is reused and not listed.
     """
     import tomli_w
 

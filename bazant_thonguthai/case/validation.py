@@ -1,4 +1,4 @@
-"""What all tables of a case share: unknown keys, lists of values, and the wording of errors."""
+"""The base class of the tables of a case, shared validators, and the wording of their errors."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
@@ -19,7 +19,7 @@ Pairs = tuple[tuple[float, float], ...]
 
 
 class Refusal(ValueError):
-    """What is wrong with `key`, which lies below the table or value being validated."""
+    """A validation error at `key`, which is relative to the table or value being validated."""
 
     def __init__(self, key: str | int, message: str) -> None:
         super().__init__(message)
@@ -28,7 +28,7 @@ class Refusal(ValueError):
 
 @contextmanager
 def below(key: str | int) -> Iterator[None]:
-    """Attribute any ValueError to `key`."""
+    """Prefix `key` to the key of any ValueError raised in the block."""
     try:
         yield
     except ValueError as error:
@@ -41,9 +41,7 @@ class Table(BaseModel):
 
     model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
 
-    heading: ClassVar[str] = ""  # over its keys in the reference page
-
-    # Advice on keys that people try here and that belong elsewhere.
+    # Advice for keys that users often write in this table by mistake.
     misplaced: ClassVar[Mapping[str, str]] = {}
 
     @model_validator(mode="before")
@@ -80,7 +78,7 @@ class Table(BaseModel):
 
     @classmethod
     def kind(cls, key: str) -> Kind:
-        """The kind of quantity that `key` holds; LookupError if it holds none."""
+        """The kind of quantity that `key` holds. Raises LookupError if it is not a quantity."""
         for note in cls.model_fields[key].metadata:
             if isinstance(note, Kind | Varying):
                 return note if isinstance(note, Kind) else note.kind
@@ -91,7 +89,7 @@ class Table(BaseModel):
         return {key: value for key, value in self if value is not None and value != ()}
 
     def refuse(self, keys: Iterable[str], reason: str) -> None:
-        """Refuse any of `keys` that was given, as having no effect."""
+        """Raise a Refusal if any of `keys` was given. `reason` says why it has no effect."""
         for key in keys:
             if key in self.model_fields_set:
                 raise Refusal(key, f"has no effect {reason}. Remove it.")
@@ -102,12 +100,12 @@ class Table(BaseModel):
                 raise Refusal(key, f"is needed {reason}. Add {self._example(key)}.")
 
     def default(self, **values: Any) -> None:
-        """Fill in keys left out, where the default depends on others. For validation only."""
+        """Fill in omitted keys whose defaults depend on other keys. Call only during validation."""
         self.__dict__.update({k: v for k, v in values.items() if self.__dict__[k] is None})
 
 
 def as_list(value: Any) -> Any:
-    """Tuples and arrays as lists; anything else as it is."""
+    """Convert a tuple or an array to a list, and return anything else unchanged."""
     if type(value).__name__ == "ndarray":
         return value.tolist()
     is_pint_array = hasattr(value, "units") and getattr(value, "ndim", 0) > 0
@@ -115,7 +113,7 @@ def as_list(value: Any) -> Any:
 
 
 def pairs(rows: Any, across: Kind, kind: Kind) -> Pairs:
-    """A list of [argument, value] rows, whose arguments rise."""
+    """Validate a list of [argument, value] rows. The arguments must increase."""
     example = f'["{across.example}", "{kind.example}"]'
     if not 1 <= len(rows) <= limits.MAX_TABLE_ROWS:
         raise ValueError(
@@ -138,7 +136,7 @@ def pairs(rows: Any, across: Kind, kind: Kind) -> Pairs:
 
 @dataclass(frozen=True)
 class Varying:
-    """Annotates a constant, a table against `across`, or a Python function."""
+    """Annotates a key that takes a constant, pairs against `across`, or a Python function."""
 
     kind: Kind
     across: Kind | None = None
@@ -169,7 +167,7 @@ def _point(value: Any) -> tuple[float, ...]:
 
 
 def name(value: Any) -> str:
-    """The name of a material, face or probe. A physical group may go by its number."""
+    """Validate the name of a material, face or probe. A physical group's number is also a name."""
     is_whole = is_number(value) and abs(value) < 2**63 and value % 1 == 0
     text = str(int(value)) if is_whole else value
     if not isinstance(text, str) or not text.strip() or not text.isprintable() or len(text) > 200:
@@ -183,7 +181,7 @@ Name = Annotated[str, PlainValidator(name)]
 _EXPECTED = {
     "model_type": "a table of keys",
     "dict_type": "a table of keys",
-    "tuple_type": "a list. Head each of its tables with double brackets, as in [[{key}]]",
+    "tuple_type": "a list. Write the name of each table in double brackets, as in [[{key}]]",
     "bool_type": "true or false, without quotes",
     "string_unicode": "valid Unicode text",
     "string_type": "text in quotes",

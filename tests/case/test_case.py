@@ -13,6 +13,7 @@ import ufl
 from bazant_thonguthai.case import Case, load_case, parse_override, save_case
 from bazant_thonguthai.case.dotted import kind_at, number_at
 from bazant_thonguthai.case.key_reference import reference
+from bazant_thonguthai.case.validation import Table
 from bazant_thonguthai.errors import InputError
 
 WALL = {
@@ -317,3 +318,12 @@ def test_the_reference_page_is_current():
     page = Path(__file__).parents[2] / "docs" / "case-reference.md"
     assert page.read_text("utf-8") == reference()
     assert "| None |" not in reference()
+
+
+def test_the_reference_page_describes_every_key():
+    page, tables = reference(), Table.__subclasses__()
+    for table in tables:
+        tables += table.__subclasses__()
+        for key, field in table.model_fields.items():
+            if field.description and key != "shape":
+                assert f"| `{key}` |" in page and field.description in page, (table, key)

@@ -94,7 +94,7 @@ def test_a_data_sheet_with_more_water_than_porosity_is_taken_with_a_caution():
     assert table_of(sheet | {"porosity": "18 %"}).saturation_water == 180
     assert "porosity" not in said(sheet | {"porosity": "18 %"})
     assert 0.055 * 2600 < table_of(sheet | {"porosity": "12 %"}).saturation_water < 160
-    assert "all but fills the `porosity`" in said(sheet | {"porosity": "12 %"})
+    assert "nearly fills the `porosity`" in said(sheet | {"porosity": "12 %"})
 
 
 def test_too_much_water_is_refused_with_a_cure_that_works():

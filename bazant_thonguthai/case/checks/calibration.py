@@ -1,4 +1,4 @@
-"""Which calibration of spalling a case takes, and what it needs for its own furnace tests."""
+"""Choose the spalling calibration of a case, and check that its furnace tests can be used."""
 
 import math
 
@@ -23,8 +23,9 @@ def choose_calibration(case: CaseTables) -> None:
     if spalling.test and (case.is_encased or not case.is_calibrated):
         raise Refusal(
             "spalling.test",
-            'needs a probability to update: a material with preset = "mix", the stress criterion, '
-            'a spalling.mode other than "off", and no steel tube. Remove it, or provide those.',
+            'needs a probability to update. That requires a material with preset = "mix", the '
+            'stress criterion, a spalling.mode other than "off", and no steel tube. Change the '
+            "case, or remove the test.",
         )
     if spalling.test and not CALIBRATIONS[str(spalling.calibration)].knows_mix:
         raise Refusal(
@@ -34,7 +35,10 @@ def choose_calibration(case: CaseTables) -> None:
 
 
 def _was_saved_with_furnace_1(mix: MaterialTable) -> bool:
-    """The `case.toml` of its folders names no calibration, but spells out its defaults."""
+    """Whether this mix comes from a `case.toml` saved by a release that had only `furnace-1`.
+
+    Such a file names no calibration, but lists the defaults that `furnace-1` gives.
+    """
     given, permeability = mix.model_fields_set, mix.gas_permeability
     return (
         "dehydration_enthalpy" in given

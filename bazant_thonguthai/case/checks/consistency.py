@@ -31,7 +31,7 @@ _ROUND_SECONDS = (
 
 
 def complete(case: CaseTables) -> None:
-    """Raise a Refusal for what is inconsistent, and fill in the remaining defaults."""
+    """Raise a Refusal if the tables are inconsistent, and fill in the remaining defaults."""
     assign_materials(case)
     if isinstance(case.geometry, Shape):
         _faces(case, case.geometry)
@@ -53,7 +53,7 @@ def complete(case: CaseTables) -> None:
     _frames(case)
 
 
-type _Idle = tuple[str, Table, tuple[str, ...], str]  # a table's path, it, its keys and why
+type _Idle = tuple[str, Table, tuple[str, ...], str]  # path, table, keys with no effect, reason
 
 
 def _of_moisture(case: CaseTables) -> list[_Idle]:
@@ -66,7 +66,7 @@ def _of_moisture(case: CaseTables) -> list[_Idle]:
 
 
 def moisture_keys(case: CaseTables) -> list[str]:
-    """The dotted keys, outside the materials, that only a case with pores can take."""
+    """The dotted keys outside [material] that need a porous material."""
     return [f"{path}.{key}" for path, _, keys, _ in _of_moisture(case) for key in keys]
 
 
@@ -75,16 +75,16 @@ def _idle(case: CaseTables) -> list[_Idle]:
     numerics = case.numerics
     own_mesh = isinstance(case.geometry, MeshFile) and not case.geometry.is_refined
     if own_mesh:
-        idle += [("numerics", numerics, ("cell_size",), "on your own mesh, which sets its sizes")]
+        reason = "on your own mesh, which is used without refinement"
+        idle += [("numerics", numerics, ("cell_size",), reason)]
     if numerics.time_step and (numerics.cell_size or own_mesh):
-        idle += [
-            ("numerics", numerics, ("accuracy",), "when the cells and the step are both fixed")
-        ]
+        reason = "when the cell size and the time step are both fixed"
+        idle += [("numerics", numerics, ("accuracy",), reason)]
     return idle
 
 
 def idle_keys(case: CaseTables) -> set[str]:
-    """The dotted keys that could have no effect on this case."""
+    """The dotted keys that cannot affect this case."""
     return {f"{path}.{key}" for path, _, keys, _ in _idle(case) for key in keys}
 
 
@@ -99,7 +99,7 @@ def _faces(case: CaseTables, body: Shape) -> None:
                 )
                 cause = "lies on the axis and has no area" if on_axis else "is not a face"
                 if face in getattr(body, "mirror", ()):
-                    cause = "is a mirror, through which nothing passes"
+                    cause = "is a mirror plane, so it takes no boundary condition"
                 raise Refusal(
                     key, f"{shown(face)} {cause}. {suggestion(face, (*body.faces, 'all'))}"
                 )
@@ -131,7 +131,7 @@ def _probes(case: CaseTables) -> None:
                 f"probe {shown(probe.name)} has {len(probe.at)} coordinate(s), but a {body.shape} "
                 f"takes {body.dimension}. Write it as at = [{example}].",
             )
-        # The slack lets a point on a curved face be typed to a few figures.
+        # The tolerance accepts a point on a curved face whose coordinates were rounded.
         if body.clearance(probe.at) < -1e-5:
             raise Refusal(
                 key,
@@ -143,13 +143,16 @@ def _probes(case: CaseTables) -> None:
 def _within(case: CaseTables, material: str, at: tuple[float, ...]) -> None:
     body = case.geometry
     if not isinstance(body, Wall | Cylinder):
-        raise Refusal("within", "needs a wall or a cylinder. Remove it, and give `at` in full.")
+        raise Refusal(
+            "within",
+            "needs a wall or a cylinder. Remove it, and give `at` in the body's coordinates.",
+        )
     layers = [layer.material for layer in body.layers]
     if material not in layers:
         raise Refusal("within", f"no layer is of {shown(material)}. {suggestion(material, layers)}")
     if layers.count(material) > 1:
         raise Refusal(
-            "within", f"several layers are of {shown(material)}. Give each a material of its own."
+            "within", f"several layers are of {shown(material)}. Give each layer its own material."
         )
     thickness = body.span_of(material)[2]
     if len(at) != 1 or not 0 <= at[0] <= thickness + 2 * GAP_WIDTH:
@@ -163,7 +166,7 @@ def _bar_names(case: CaseTables) -> list[str]:
 
 
 def _may_be_a_bar(case: CaseTables, name: str) -> bool:
-    """The bars of a user's mesh are counted only when it is read."""
+    """Whether `name` may be a bar. The bars of a user's mesh are unknown until it is read."""
     is_unread = isinstance(case.geometry, MeshFile)
     return name in _bar_names(case) or (is_unread and bool(re.fullmatch(r"bar \d+", name)))
 
@@ -244,7 +247,10 @@ def _spalling(case: CaseTables) -> None:
     for name, material in case.material.items():
         if not (material.is_porous and material.strength and spalling.criterion == "stress"):
             with below(f"material.{name}"):
-                material.refuse(["pressure_factor"], 'unless criterion = "stress" judges it')
+                material.refuse(
+                    ["pressure_factor"],
+                    'unless criterion = "stress" and this material is porous and has a `strength`',
+                )
 
 
 def _heat_only(case: CaseTables) -> None:
@@ -268,13 +274,13 @@ def _numerics(case: CaseTables) -> None:
             if material.recalls:
                 raise Refusal(
                     f"material.{name}",
-                    "has a law that remembers the past, which is no part of the paper's scheme. "
-                    'Write numerics.scheme = "adaptive".',
+                    "has a law that depends on past states, which the paper's scheme does not "
+                    'support. Write numerics.scheme = "adaptive".',
                 )
         if case.spalling.mode in ("remove", "recede"):
             raise Refusal(
                 "spalling.mode",
-                f'"{case.spalling.mode}" is no part of the paper\'s scheme. Write "assess", '
+                f'"{case.spalling.mode}" is not supported by the paper\'s scheme. Write "assess", '
                 'or numerics.scheme = "adaptive".',
             )
     _limit_count("numerics.time_step", numerics.time_step, case, "steps", limits.MAX_STEPS)

@@ -1,4 +1,4 @@
-"""Keys of a material that a case accepts, but that cannot change its results."""
+"""Warn of material keys that are valid but cannot change the results of this case."""
 
 from collections.abc import Iterator
 
@@ -11,7 +11,7 @@ _THERMAL = ("density", "conductivity", "specific_heat")
 
 
 def idle_key_warnings(case: CaseTables) -> list[str]:
-    """A key at its default draws none, since a saved case spells out every default."""
+    """The warnings. Keys at their defaults are skipped, since a saved case lists every default."""
     said = []
     for name, table in case.material.items():
         usual = {key: value for key, value, _ in defaults(table)}
@@ -47,11 +47,17 @@ def _idle(case: CaseTables, name: str) -> Iterator[tuple[tuple[str, ...], str]]:
         of_criterion += ("porosity",) * (table.preset not in FROM_SPECIFICATION)
         yield of_criterion, 'with spalling.mode = "off"'
     elif by_stress and table.strength and table.preset not in FROM_SPECIFICATION:
-        yield ("porosity",), "on the stress criterion. To change the pores, give saturation_water"
+        yield (
+            ("porosity",),
+            "on the stress criterion. To change the pore volume, give saturation_water",
+        )
     pores = laws_of(table).pores if table.fibres and table.fibres.dose else None
     if pores and getattr(pores.fibres, "factor", 1) == 1:
-        yield ("fibres",), "at this dose and diameter: too few link up in so dense a mix"
+        yield ("fibres",), "at this dose and diameter: too few fibres connect in so dense a mix"
     if isinstance(body, Wall) and name in sheets - {layer.material for layer in body.layers}:
-        yield (*_THERMAL, "vented"), "in a wall's mesh, which takes the concrete's temperature"
+        yield (
+            (*_THERMAL, "vented"),
+            "in a wall's reinforcing mesh, which takes the concrete's temperature",
+        )
     elif not case.is_porous:
         yield ("vented",), "when no material is porous"

@@ -1,4 +1,4 @@
-"""The load held against the body that is to carry it."""
+"""Check the [load] table against the geometry and the materials."""
 
 from ..boundary_conditions import exposures
 from ..geometry import MeshFile
@@ -15,7 +15,7 @@ _AS_A_RING = (
 
 
 def _has_section(case: CaseTables) -> bool:
-    """As far as can be told before meshing."""
+    """Whether the body has a plane cross-section, as far as is known before meshing."""
     body = case.geometry
     return isinstance(body, Cylinder) or not (body.axisymmetric or isinstance(body, Box))
 
@@ -45,7 +45,7 @@ def check_load(case: CaseTables) -> None:
     for key, value in load.quantities().items():
         if value.kind in PER_METRE and not isinstance(body, Wall | MeshFile):
             whole = FORCE if value.kind == FORCE_PER_METRE else MOMENT
-            cure = f'Give that of the whole member, as in "{whole.example}".'
+            cure = f'Give the total for the whole member, as in "{whole.example}".'
             if key == "axial" and _is_tube(case):
                 cure = f"{_AS_A_RING} A force in kN would act along the tube, as in a column."
             raise Refusal(f"load.{key}", f"is {value.kind.noun}, which only a wall takes. {cure}")
@@ -59,8 +59,9 @@ def check_load(case: CaseTables) -> None:
     if needs_tension and not has_steel and _has_section(case):
         raise Refusal(
             "load",
-            "needs tension, which concrete is not trusted with, and the section has no bars. "
-            "Add [[geometry.reinforcement]], or the axial compression that acts with it.",
+            "needs tension, but the section has no bars, and the tensile strength of concrete is "
+            "neglected. Add [[geometry.reinforcement]], or the axial compression "
+            "that acts with this load.",
         )
 
 
@@ -69,14 +70,14 @@ def load_warnings(case: CaseTables) -> list[str]:
     if load is None:
         return []
     found = [
-        f"load.{key} is taken as that on each metre of the wall."
+        f"load.{key} is taken as a value per metre of the wall."
         for key, value in load.quantities().items()
         if isinstance(body, Wall) and value and value.kind not in PER_METRE
     ]
     heated = [each for each, fire in zip(case.boundary, exposures(case), strict=True) if fire.heats]
     if _is_tube(case) and (load.axial or load.stress) and any("inner" in x.faces for x in heated):
         found.append(
-            f"The [load] acts along the tube, as in a column, and not round it. {_AS_A_RING}"
+            f"The [load] acts along the tube, as in a column, and not as a hoop force. {_AS_A_RING}"
         )
     if isinstance(body, Rectangle) and not body.mirror and _has_section(case):
         named = {face for boundary in case.boundary for face in boundary.faces}

@@ -1,4 +1,4 @@
-"""The [member] table held against the body and the load."""
+"""Check the [member] table against the geometry and the load."""
 
 from ...text.units import LENGTH
 from ..geometry import MeshFile
@@ -28,14 +28,15 @@ def check_member(case: CaseTables) -> None:
         raise Refusal("member", NEEDS_A_SECTION)
     with below("load"):
         case.load.refuse(
-            ["buckling_length", "moment_shape"], "with a [member], whose spans and ends decide it"
+            ["buckling_length", "moment_shape"],
+            "with a [member], whose spans and ends determine the buckling",
         )
         case.load.refuse(["side_moment"], "with a [member], which bends in one plane")
     for key, (is_per_metre, whole) in _per_metre(member, case.load).items():
         if is_per_metre and not isinstance(body, Wall | MeshFile):
             raise Refusal(
                 key,
-                "is for each metre of width, which only a wall takes. Give that of the whole "
+                "is per metre of width, which only a wall takes. Give the total for the whole "
                 f'member, as in "{whole}".',
             )
     if member.radius is None:
@@ -46,7 +47,7 @@ def check_member(case: CaseTables) -> None:
 
 
 def _per_metre(member: Member, load: Load) -> dict[str, tuple[bool, str]]:
-    """For the keys that are given: whether in a wall's unit, and an example in that of a beam."""
+    """For each given key: whether its unit is a wall's, and an example in a beam's unit."""
     found = {}
     for name, table, key in (("member", member, "axial_stiffness"), ("load", load, "distributed")):
         if value := getattr(table, key):
@@ -61,8 +62,8 @@ def _check_straight(member: Member, load: Load) -> None:
         if point.at > length * (1 + 1e-9):
             raise Refusal(
                 f"point.{index}.at",
-                f"is beyond the end of the member, which is {length:g} m long. Measure it from "
-                "the first end.",
+                f"is beyond the end of the member, which is {length:g} m long. Measure "
+                "it from the first end.",
             )
     if member.ends == ("fixed", "fixed"):
         load.refuse(["moment"], "on a member with both ends fixed, whose supports would take it")
@@ -79,14 +80,14 @@ def _check_ring(case: CaseTables, radius: float, load: Load) -> None:
     if not isinstance(body, Wall):
         raise Refusal(
             "member.radius",
-            'curves a wall into a ring. Describe the lining as shape = "wall", with the fire on '
-            "its front.",
+            'curves a wall into a ring. Describe the lining as shape = "wall", with '
+            "the fire on its front.",
         )
     if radius < _LEAST_SLENDERNESS / 2 * body.thickness:
         raise Refusal(
             "member.radius",
-            f"is too small for a wall of {LENGTH.show(body.thickness)}, which would not bend as a "
-            "beam does. Check its unit.",
+            f"is too small for a wall of {LENGTH.show(body.thickness)}, so beam theory does not "
+            "apply. Check its unit.",
         )
     with below("load"):
         load.refuse(["moment", *MEMBER_KEYS], "on a ring, which takes only its hoop force, `axial`")
@@ -97,26 +98,27 @@ def member_warnings(case: CaseTables) -> list[str]:
     if not (member and load):
         return []
     found = [
-        f"{key} is taken as that on each metre of the wall's width."
+        f"{key} is taken as a value per metre of the wall's width."
         for key, (is_per_metre, _) in _per_metre(member, load).items()
         if isinstance(body, Wall) and not is_per_metre
     ]
     depth = getattr(body, "thickness" if isinstance(body, Wall) else "height", None)
     if depth and member.spans and max(member.spans) < _LEAST_SLENDERNESS * depth:
         found.append(
-            "The [member] is less than three times as long as it is deep. Shear, which is left "
-            "out, may then govern both its deflection and its failure."
+            "The [member] is less than three times as long as it is deep. Shear, which is not "
+            "modelled, may then govern both its deflection and its failure."
         )
     is_pressed = (load.axial or load.stress or 0) > 0
     is_square = isinstance(body, Rectangle) and not body.mirror and body.width >= body.height
     if is_pressed and not (is_square or isinstance(body, Wall) or hasattr(body, "diameter")):
         found.append(
-            "The [member] can buckle only in the plane of its section's height. Unless it is held "
-            "sideways, run it again with the section turned."
+            "The [member] can buckle only in the plane of its section's height. Unless it is "
+            "braced sideways, run it again with the section rotated by 90 degrees."
         )
     if case.spalling.criterion == "stress" and case.spalling.mode != "off":
         found.append(
-            "Spalling is judged in a section that carries load.axial and load.moment alone. The "
-            "compression that continuity or restraint adds to the heated face makes it likelier."
+            "Spalling is assessed in a section that carries only load.axial and load.moment. "
+            "Continuity or restraint can add compression at the heated face, which "
+            "makes spalling likelier."
         )
     return found

@@ -1,4 +1,4 @@
-"""The required rating, held against the fire and the member."""
+"""Check the required rating against the fire, the load and the duration of the run."""
 
 from ...text.wording import duration
 from ..boundary_conditions import exposures
@@ -14,9 +14,9 @@ def check_rating(case: CaseTables) -> None:
     if kind_of_fire(case.boundary, conditions, case.time.end) != "standard":
         raise Refusal(
             "rating",
-            'a class has a meaning only in a standard fire: gas = "iso834" or "astm-e119" on every '
-            "heated face, with no cooling. For another fire, remove it and give a [[limit]], such "
-            'as of = "utilisation" with max = 1.',
+            'a class has a meaning only in a standard fire: gas = "iso834" or "astm-e119" on '
+            "every heated face, with no cooling. For another fire, remove `rating` and give a "
+            '[[limit]], such as of = "utilisation" with max = 1.',
         )
     if "R" in case.rating and case.load is None:
         raise Refusal("rating", f'R needs a [load]. Add one, or require "EI {minutes}".')

@@ -1,4 +1,4 @@
-"""Which material fills which part of the body."""
+"""Assign the materials to the parts of the body."""
 
 from ...text.wording import shown, suggestion
 from ..geometry import MeshFile
@@ -10,7 +10,7 @@ _CONCRETES = ("concrete", "en1992-concrete", "mix")
 
 
 def assign_materials(case: CaseTables) -> None:
-    """Refuse a material that is missing or unused, and fill in the only one there is."""
+    """Refuse an undefined or unused material, and set `geometry.material` if it is unambiguous."""
     body, defined = case.geometry, list(case.material)
     if not defined:
         raise Refusal("material", 'is empty. Add [material.concrete] with preset = "concrete".')
@@ -45,11 +45,14 @@ def assign_materials(case: CaseTables) -> None:
                 )
     for name in defined:
         if name in body.gaps:
-            raise Refusal(f"material.{name}", "is the name that a gap takes. Rename it.")
+            raise Refusal(
+                f"material.{name}",
+                "this name is reserved for a gap between layers. Rename the material.",
+            )
         if case.material[name].vented and any(bar.material == name for bar in body.bar):
             raise Refusal(
                 f"material.{name}.vented",
-                "would let vapour out through its bars. Give them a material of their own.",
+                "would let vapour out through its bars. Give the bars a separate material.",
             )
         if name != body.material and name not in used.values():
             raise Refusal(

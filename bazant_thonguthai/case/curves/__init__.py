@@ -1,1 +1,1 @@
-"""Measured curves: properties from files, and noisy readings made smooth."""
+"""Read measured curves from files, and smooth noisy readings."""

@@ -1,7 +1,7 @@
-"""The water that dehydration releases, from a thermogravimetric curve as it was saved."""
+"""Convert a thermogravimetric curve to the water released by dehydration."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any, ClassVar
+from typing import Annotated, Any
 
 import numpy as np
 from pydantic import Field, ValidationInfo
@@ -14,25 +14,30 @@ from .files import FilePairs, Readings, TableFile, first_rise, thinned
 WATER = DENSITY.between(0, 1000, "100 kg/m^3")
 _SHARE = FRACTION.between(-1, 1.1, "100 %")
 _MASS = Kind("a mass", "kg", "20 mg", {"mg": Scale(1e-6), "g": Scale(1e-3)}, 0, 1e3)
-_OVEN_DRY = ZERO_CELSIUS + 110  # above a hold at 105 °C, and its overshoot
-_CARBONATES = ZERO_CELSIUS + 600  # begin to lose carbon dioxide
+_OVEN_DRY = ZERO_CELSIUS + 110  # K; above a drying hold at 105 °C and its overshoot
+_CARBONATES = ZERO_CELSIUS + 600  # K; carbonates begin to release carbon dioxide
 
 
 class BoundWaterFile(TableFile):
-    """For `dehydrated_water`, the file may be a thermogravimetric curve: the specimen's mass, or
-    its loss, in % or mg. The loss, over the mass at `lowest`, is multiplied by the dry density."""
+    """A thermogravimetric curve: the specimen's mass, or its mass loss, in % or mg.
 
-    heading: ClassVar[str] = "### `dehydrated_water = { file = ... }`"
+    The bound water is the mass loss, as a fraction of the mass at `lowest`, times the dry density.
+    The keys of the table above also apply.
+    """
 
     lowest: Annotated[float | None, TEMPERATURE.between(273.15, 2273.15, "110 degC")] = Field(
-        default=None, description="What is lost below this is `moisture`. Default: 110 degC."
+        default=None,
+        description="Mass lost below this temperature is `moisture`, not bound "
+        "water. Default: 110 degC.",
     )
     highest: Annotated[float | None, TEMPERATURE.between(273.15, 2273.15, "600 degC")] = Field(
-        default=None, description="What is lost above this is not water. Default: all of it is."
+        default=None,
+        description="Mass lost above this temperature is not counted as water. "
+        "Default: no upper limit.",
     )
 
     def released(self, density: float) -> FilePairs:
-        """In kg/m³, for a material of that dry density."""
+        """The water released against temperature, in kg/m³, for the given dry density."""
         readings = Readings(self, TEMPERATURE, _SHARE, _MASS, WATER)
         if readings.kind is WATER:
             self.refuse(("lowest", "highest"), "on a table in kg/m^3")
@@ -54,25 +59,26 @@ class BoundWaterFile(TableFile):
         if self.highest is None and late > 0.2:
             remarks.append(
                 f"{name} has {100 * late:.0f} % of that loss above 600 degC, where carbonates "
-                'release carbon dioxide. To leave it out, give highest = "600 degC".'
+                'release carbon dioxide. To exclude that part, give highest = "600 degC".'
             )
         return FilePairs.of(theta, water, self, *readings.remarks, *remarks)
 
     def _mass(self, readings: Readings) -> np.ndarray:
-        """Instruments save the mass that is left, its change, or its loss."""
+        """The remaining mass. An instrument may save the mass, its change or its loss."""
         values = readings.y
         if readings.kind is _MASS or values[0] > 0.5:
             return values
         return np.asarray(1 + values if values[-1] < values[0] else 1 - values)
 
     def _lost_share(self, theta: np.ndarray, mass: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """From `lowest` to `highest`, never falling."""
+        """The fraction of mass lost from `lowest` to `highest`, made non-decreasing."""
         low, high = max(self.lowest or _OVEN_DRY, theta[0]), min(self.highest or np.inf, theta[-1])
         if high <= low:
             raise Refusal(
                 "file",
                 f"{self.file.name} has no readings between `lowest` and `highest`, from "
-                f"{TEMPERATURE.show(low)} up. Check those, and the unit of its temperatures.",
+                f"{TEMPERATURE.show(low)} up. Check those two keys, and the unit of "
+                "the file's temperatures.",
             )
         at = np.r_[low, theta[(low < theta) & (theta < high)], high]
         knots, left = thinned(at, np.interp(at, theta, mass))
@@ -82,13 +88,13 @@ class BoundWaterFile(TableFile):
                 f"{self.file.name} does not show a specimen that loses part of its mass on "
                 "heating. Name the column of its mass, in % or mg, with `column`.",
             )
-        # Midway between the falling curves that bound it from below and from above.
+        # Make the mass monotonic: average its lower and upper non-increasing envelopes.
         left = (np.minimum.accumulate(left) + np.maximum.accumulate(left[::-1])[::-1]) / 2
         return knots, 1 - left / left[0]
 
 
 def bound_water(value: Any, info: ValidationInfo) -> Any:
-    """Validate `dehydrated_water`. A file is read once the material's density is known."""
+    """Validate `dehydrated_water`. A file is read later, when the material's density is known."""
     if isinstance(value, Mapping):
         return BoundWaterFile.model_validate(value)
     return Varying(WATER, TEMPERATURE).validate(value, info)

@@ -1,11 +1,11 @@
-"""A table in a file, for any key that takes pairs."""
+"""Read pairs from two columns of a file, for any key that takes pairs."""
 
 import re
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Annotated, Any, ClassVar, Self
+from typing import Annotated, Any, Self
 
 import numpy as np
 from pydantic import Field, PlainValidator
@@ -24,7 +24,7 @@ from ...text.wording import shown
 from ..validation import Table, Varying, below
 from .smoothing import fitted, knots_for, noise_of
 
-TOLERANCE = 0.003  # of a curve's range, to which a long one is followed
+TOLERANCE = 0.003  # error allowed in thinning a long table, as a fraction of its range
 _POWER = re.compile(
     r"(?:[x×*] ?)?(?:10\^?|1[eE])\(?([-+][0-9]{1,2}|(?<=[\^eE])[0-9]|[1-9])\)? ?[*·]? ?"
 )
@@ -37,10 +37,10 @@ def column_name(value: Any) -> str | int:
 
 
 class FilePairs(tuple[tuple[float, float], ...]):
-    """Pairs that remember the table of keys that they were read by."""
+    """Pairs read from a file, with the `{ file = ... }` table that describes the file."""
 
     source: "TableFile"
-    remarks: tuple[str, ...]  # what was done to the readings, each naming the file
+    remarks: tuple[str, ...]  # warnings on how the readings were changed; each names the file
 
     @classmethod
     def of(cls, x: Numbers, y: Numbers, source: "TableFile", *remarks: str) -> Self:
@@ -50,29 +50,31 @@ class FilePairs(tuple[tuple[float, float], ...]):
 
 
 class TableFile(Table):
-    """Any property or profile that takes pairs: two columns of a text file or a workbook."""
-
-    heading: ClassVar[str] = "## Pairs from a file, `{ file = ... }`"
+    """Any property or profile that takes pairs can be read from a text file or a workbook."""
 
     file: Annotated[Path, PlainValidator(existing_file)] = Field(
         description="The file, relative to the case file.", examples=['file = "table.csv"']
     )
     sheet: str | None = Field(
-        default=None, description="Of a workbook. Default: the first that has the column."
+        default=None, description="The workbook's sheet. Default: the first that has the column."
     )
     column: Annotated[str | int | None, PlainValidator(column_name)] = Field(
         default=None,
-        description="The name of the values' column, or its number from 1. Default: the only one "
-        "whose unit fits.",
+        description="The column of values, by name or by number from 1. Default: the only "
+        "column whose unit fits.",
     )
-    unit: str | None = Field(default=None, description="Its unit, if the file does not state it.")
+    unit: str | None = Field(
+        default=None, description="The unit of the values, if the file states none."
+    )
     x_column: Annotated[str | int | None, PlainValidator(column_name)] = Field(
-        default=None, description="The same as `column`, for the temperatures or the depths."
+        default=None, description="The column of temperatures or depths, chosen like `column`."
     )
-    x_unit: str | None = Field(default=None, description="The same as `unit`, for those.")
+    x_unit: str | None = Field(
+        default=None, description="The unit of `x_column`, if the file states none."
+    )
 
     def pairs(self, across: Kind, kind: Kind, is_logarithmic: bool = False) -> FilePairs:
-        """In rising order. More rows than a law can have are replaced by a line through them."""
+        """The pairs in increasing order. A table too long for a law is fitted by a polyline."""
         readings = Readings(self, across, kind)
         readings.require_within(kind)
         x, y = readings.x, readings.y
@@ -90,7 +92,7 @@ class TableFile(Table):
         knots, line = thinned(x, np.log(y) if is_logarithmic else y)
         line = np.clip(np.exp(line) if is_logarithmic else line, y.min(), y.max())
         remark = (
-            f"{self.file.name} has {len(readings.x):,} rows. The run follows them, up to "
+            f"{self.file.name} has {len(readings.x):,} rows. The run approximates them, up to "
             f"{across.show(x[-1])}, by a line through {len(knots)} points."
         )
         return FilePairs.of(knots, line, self, *readings.remarks, remark)
@@ -100,7 +102,7 @@ class TableFile(Table):
 class Tabular(Varying):
     """Annotates a key whose pairs may also be in a file."""
 
-    is_logarithmic: bool = False  # between its pairs
+    is_logarithmic: bool = False  # interpolate the logarithm of the values
 
     def validate(self, value: Any, info: Any) -> Any:
         if self.across and isinstance(value, Mapping):
@@ -110,14 +112,14 @@ class Tabular(Varying):
 
 
 def first_rise(x: Numbers, y: Numbers) -> tuple[Numbers, Numbers]:
-    """Against the highest `x` so far, up to its peak. Readings at one `x` are averaged."""
+    """`y` against the running maximum of `x`, up to its peak. Readings at one `x` are averaged."""
     end = len(x) - int(x[::-1].argmax())
     highest, group = np.unique(np.maximum.accumulate(x[:end]), return_inverse=True)
     return highest, np.bincount(group, y[:end]) / np.bincount(group)
 
 
 def thinned(x: Numbers, y: Numbers) -> tuple[Numbers, Numbers]:
-    """Few enough points for a law, and none for the noise."""
+    """Fit a polyline that ignores the noise and has few enough points for a law."""
     knots, tolerance, noise = (
         x,
         TOLERANCE * float(np.ptp(y)) + 1e-12 * abs(y[0]) or 1.0,
@@ -129,7 +131,7 @@ def thinned(x: Numbers, y: Numbers) -> tuple[Numbers, Numbers]:
 
 
 class Readings:
-    """Two columns in SI units, in the order of the file. `kind` is the one of `kinds` that fits."""
+    """Two columns in SI units, in file order. `kind` is whichever of `kinds` matches the unit."""
 
     def __init__(self, table: TableFile, across: Kind, *kinds: Kind) -> None:
         self._path = table.file
@@ -141,7 +143,7 @@ class Readings:
     def _read(self, table: TableFile, across: Kind, kinds: tuple[Kind, ...]) -> None:
         sheet, self.remarks = find_sheet(table.file, table.sheet, table.column)
         columns = _numeric_columns(sheet)
-        # The K that ends W/m K is no temperature.
+        # The K at the end of "W/m K" must not be read as the unit of a temperature.
         likely = [x for x in columns if _stated(x, (across,)) and not _stated(x, kinds)]
         if table.x_column is None and len(columns) == 2 and len(likely) != 1:
             likely = columns[:1]
@@ -168,7 +170,11 @@ class Readings:
         self.require_within(across, side=0)
 
     def _note_rows_left_out(self, sheet: Sheet, *columns: Column) -> None:
-        """One that starts with a word, such as RT for room temperature, may pass for a heading."""
+        """Warn of rows with only one number.
+
+        A row that starts with a word, such as RT for room temperature, can be mistaken for a
+        header.
+        """
         used = {line for (line, _), _ in self._rows}
         lines = [
             str(line)
@@ -206,7 +212,9 @@ class Readings:
                 )
             return own
         if not stated and kinds[1:] == () and not kinds[0].si and "%" not in column.name:
-            self.remarks.append(f"{where} has no unit, so 1 is read as 100 %. Give `{key}` if not.")
+            self.remarks.append(
+                f"{where} has no unit, so 1 is read as 100 %. If that is wrong, give `{key}`."
+            )
             return kinds[0], Scale(1.0)
         if not stated:
             example = shown(kinds[0].customary or "%")
@@ -218,7 +226,7 @@ class Readings:
 
 
 def _numeric_columns(sheet: Sheet) -> list[Column]:
-    """Each with all the cells above it for its names, since a unit may be in any of them."""
+    """The columns that hold numbers. Each header cell is an alias, since any may state the unit."""
     check_widths(sheet, columns := columns_of(sheet))
     rows = [cells for _, cells in sheet.header[-2:] if len(cells) == sheet.width]
     return [
@@ -229,13 +237,13 @@ def _numeric_columns(sheet: Sheet) -> list[Column]:
 
 
 def _stated(column: Column, kinds: tuple[Kind, ...]) -> tuple[Kind, Scale] | None:
-    """From a unit in brackets, or from the longest end of a name that is one."""
+    """The unit in a column's header: in brackets, or else the longest ending that is a unit."""
     for label in (each[:200] for each in column.aliases):
         bracketed = re.findall(r"[(\[{]((?:[^()\[\]{}]|\([^()]*\))+)[)\]}]", label)
         ends = [label[each.end() :] for each in re.finditer(r"^|[ ,_/]+", label)]
         ends = [x for x in ends if x.count("(") == x.count(")") and "/" not in label[: -len(x) - 1]]
         for text in (*bracketed, *ends):
-            # A power of ten beside the unit may multiply the numbers or the quantity.
+            # A power of ten outside the unit might scale either the numbers or the quantity.
             if (found := _scale_of(text, kinds)) and not _has_power(label.replace(text, " ")):
                 return found
         if _has_power(label) or label.lower().startswith(("log", "ln", "lg")):
@@ -248,7 +256,7 @@ def _has_power(text: str) -> bool:
 
 
 def _scale_of(unit: str, kinds: tuple[Kind, ...]) -> tuple[Kind, Scale] | None:
-    """The unit may begin with a power of ten, as in "1e-16 m^2"."""
+    """The kind and scale of `unit`, which may begin with a power of ten, as in "1e-16 m^2"."""
     unit = unit.strip()
     power = _POWER.match(unit)
     unit = unit[power.end() :] if power else unit

@@ -1,4 +1,4 @@
-"""A log as a run follows it: every reading, or a smooth line through noisy ones."""
+"""Read a measured history, and replace noisy readings by their trend."""
 
 import gc
 import hashlib
@@ -22,14 +22,17 @@ class Logged(NamedTuple):
 
 
 def read_log(path: Path, column: Any, quantity: str, *options: Any) -> Logged:
-    """Takes the arguments of `measure`. Cases are often validated anew, so the result is kept."""
+    """Read a log, given the arguments of `measure`.
+
+    The result is cached by the file's content, because a case is often validated many times.
+    """
     try:
         with path.open("rb") as file:
             content = hashlib.sha256(file.read(limits.MAX_LOG_BYTES + 1)).digest()
     except OSError:
-        content = b""  # `measure` says why
+        content = b""  # `measure` reports the error
     was_collecting = gc.isenabled()
-    gc.disable()  # it would search the rows over and over, and they hold no cycles
+    gc.disable()  # the collector would scan the rows repeatedly, and they hold no cycles
     try:
         return _read(content, path, column, quantity, *options)
     finally:
@@ -42,7 +45,7 @@ def _read(_: bytes, path: Path, column: Any, quantity: str, *options: Any) -> Lo
     times, values, remarks = measure(path, column, quantity, *options)
     is_flux = quantity == "flux"
     tolerance = max(0.005 * float(values.max()), 1.0) if is_flux else 1.0
-    if is_flux and values.min() < -0.02 * values.max():  # more than a gauge's noise about zero
+    if is_flux and values.min() < -0.02 * values.max():  # too negative to be noise
         remarks += (
             f"{path.name} falls to {FLUX.show(values.min())}, which is taken as 0. Check "
             "that the column is the incident flux, and not the net flux.",
@@ -67,7 +70,7 @@ def _read(_: bytes, path: Path, column: Any, quantity: str, *options: Any) -> Lo
     scatter = float(f"{np.std(values - np.interp(times, knots, smooth)):.2g}")
     remark = (
         f"{path.name} scatters by {FLUX.show(scatter) if is_flux else f'{scatter:g} K'} about its "
-        f"trend. The run follows that trend, a line through {len(knots)} points that delivers "
-        "the same heat."
+        f"trend. The run follows that trend, a line through {len(knots)} points that "
+        "delivers the same heat."
     )
     return Logged(readings, line(smooth, radiant), (*remarks, remark))

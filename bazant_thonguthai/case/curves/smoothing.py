@@ -1,4 +1,4 @@
-"""A line through few points in place of many noisy readings, with the same integral."""
+"""Fit noisy readings by a polyline with few points and the same integral."""
 
 import numpy as np
 
@@ -9,9 +9,10 @@ _SIGNIFICANT = 4.5  # standard deviations, which noise alone seldom reaches in 1
 
 
 def noise_of(x: Numbers, y: Numbers) -> Numbers:
-    """The standard deviation at each reading; 0 if there are too few to tell.
+    """The standard deviation of the noise at each reading; 0 if there are too few readings.
 
-    A logger's filter makes neighbours alike, so the means of 4, 16 and 64 readings are tried too.
+    A logger's filter correlates neighbouring readings, so the noise is also estimated from the
+    means of 4, 16 and 64 readings.
     """
     noise = np.zeros(len(x))
     for size in (1, 4, 16, 64):
@@ -25,16 +26,16 @@ def noise_of(x: Numbers, y: Numbers) -> Numbers:
             each[: len(scatter) // _WINDOW * _WINDOW].reshape(-1, _WINDOW)
             for each in (at[1:-1], scatter)
         )
-        # A quantile, which a few true corners do not raise. 80 % of noise is within 1.28 σ.
+        # A quantile ignores the few true corners. 80 % of normal noise is within 1.28 σ.
         sigma = np.quantile(windows, 0.8, axis=1) / 1.28 * np.sqrt(size)
         noise = np.maximum(noise, np.interp(x, places.mean(axis=1), sigma))
     return noise
 
 
 def fitted(x: Numbers, y: Numbers, knots: Numbers) -> Numbers:
-    """The values at `knots`, which are among `x`, of the polyline nearest to `y` in least squares.
+    """The values at `knots`, a subset of `x`, of the least-squares polyline through the readings.
 
-    Its integral is that of the readings, over the whole and round each knot.
+    The polyline has the same integral as the readings, both overall and around each knot.
     """
     from scipy.linalg import solveh_banded
 
@@ -51,9 +52,9 @@ def fitted(x: Numbers, y: Numbers, knots: Numbers) -> Numbers:
 
 
 def knots_for(x: Numbers, y: Numbers, tolerance: float, noise: Numbers) -> Numbers:
-    """Few of `x`, on which the `fitted` line misses by no more than `tolerance` and `noise` allow.
+    """Choose a few of `x` as knots, so that the `fitted` line is within `tolerance` or the noise.
 
-    A segment is halved while the mean miss over any 1, 2, 4, ... readings in it is too large.
+    A segment is halved while the mean error over any 1, 2, 4, ... of its readings is too large.
     """
     sizes = [2**power for power in range(int(np.log2(len(x))))]
     windows = [np.arange(0, len(x) - n + 1, max(n // 2, 1)) for n in sizes]
@@ -68,7 +69,7 @@ def knots_for(x: Numbers, y: Numbers, tolerance: float, noise: Numbers) -> Numbe
     knots = np.array([0, len(x) - 1])
     while True:
         excess = np.abs(sums(y - np.interp(x, x[knots], fitted(x, y, x[knots])))) / allowed
-        # The worst first, since a miss in one segment spills into its neighbours.
+        # Split the worst segments first, since their error also shifts their neighbours.
         for least in (max(excess.max() / 2, 1.0), 1.0):
             centres = (starts + ends)[excess > least] // 2
             # A reading on a knot belongs to both segments.

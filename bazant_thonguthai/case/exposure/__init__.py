@@ -1,1 +1,1 @@
-"""The [[boundary]] table, and the histories of temperature that it takes."""
+"""The [[boundary]] table, and its histories of temperature and heat flux."""

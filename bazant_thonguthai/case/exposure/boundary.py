@@ -33,22 +33,26 @@ def _faces(value: Any) -> tuple[str, ...]:
 class WeepHoleGrid(Table):
     """Round holes on a square grid, in a shell that otherwise seals the face."""
 
-    heading: ClassVar[str] = "### `weep_holes = { diameter, spacing }`"
-
-    diameter: Annotated[float, LENGTH.between(1e-4, 1, "6 mm")] = Field(description="Of each hole.")
+    diameter: Annotated[float, LENGTH.between(1e-4, 1, "6 mm")] = Field(
+        description="Diameter of each hole."
+    )
     spacing: Annotated[float, LENGTH.between(1e-3, 100, "300 mm")] = Field(
-        description="Between centres. For another pattern, the square root of the area per hole."
+        description="Distance between centres. For another pattern, give the square "
+        "root of the area per hole."
     )
 
     @model_validator(mode="after")
     def _apart(self) -> Self:
         if self.spacing <= self.diameter:
-            raise Refusal("spacing", "is no more than `diameter`. Give it between the centres.")
+            raise Refusal(
+                "spacing",
+                "is no more than `diameter`. Give the distance between the centres of the holes.",
+            )
         return self
 
 
 class Boundary(Table):
-    """What some faces are exposed to. A face that no table names is insulated and sealed."""
+    """The boundary conditions on some faces. A face that no table names is insulated and sealed."""
 
     misplaced: ClassVar = dict.fromkeys(
         ("fire", "curve", "temperature"), 'Write gas = "iso834", or surface = "20 degC".'
@@ -58,42 +62,47 @@ class Boundary(Table):
         description='A list of faces, or `"all"`.', examples=['faces = "all"']
     )
     gas: Annotated[GivenHistory | None, Varying(TEMPERATURE, INSTANT, temperature_history)] = Field(
-        default=None, description="Temperature of the surrounding gas: a history."
+        default=None, description="Temperature of the surrounding gas, as a history."
     )
     surface: Annotated[GivenHistory | None, Varying(TEMPERATURE, INSTANT, temperature_history)] = (
         Field(
-            default=None, description="In place of `gas`, the temperature of the face: a history."
+            default=None,
+            description="Instead of `gas`: the temperature of the face itself, as a history.",
         )
     )
     convection: Annotated[float | None, CONVECTION] = Field(
         default=None,
-        description="Convection coefficient. A named curve brings its own; other gas needs it.",
+        description="Convection coefficient. Required with `gas`, except that a "
+        "named curve has a default.",
     )
     emissivity: Annotated[float | None, FRACTION] = Field(
         default=None,
-        description="Resultant emissivity. Default: 0.7 with a named curve or `cavity`, else 0.",
+        description="Resultant emissivity. Default: 0.7 with a named curve or "
+        "`cavity`, otherwise 0.",
     )
     incident_flux: Annotated[GivenHistory | None, Varying(FLUX, INSTANT, flux_history)] = Field(
         default=None,
-        description="All the radiation that arrives, in place of that of the gas: a constant, "
-        "`[time, flux]` pairs or a log. The face absorbs the share `emissivity` of it, and emits.",
+        description="Total incident radiation, which replaces radiation from the gas: a constant, "
+        "`[time, flux]` pairs or a log. The face absorbs the fraction "
+        "`emissivity`, and also emits.",
     )
     cavity: StrictBool | None = Field(
         default=None,
-        description="The faces enclose a void in a plane section, and radiate to one another.",
+        description="`true` if the faces enclose a void in a plane section, and "
+        "radiate to one another.",
     )
     vapour_transfer: Annotated[float | None, VAPOUR_TRANSFER] = Field(
         default=None,
-        description="β_c, the flux of vapour per pressure difference. Default: 0.019 s/m.",
+        description="β_c, the vapour flux per unit pressure difference. Default: 0.019 s/m.",
     )
     vapour_pressure: Annotated[float | None, PRESSURE] = Field(
-        default=None, description="Vapour pressure outside. Default: the initial pore pressure."
+        default=None, description="Ambient vapour pressure. Default: the initial pore pressure."
     )
-    sealed: StrictBool = Field(default=False, description="Let no water through.")
+    sealed: StrictBool = Field(default=False, description="`true` if no water crosses the faces.")
     weep_holes: WeepHoleGrid | None = Field(
         default=None,
-        description="Vapour leaves only through these. A shell that is a layer of the body also "
-        "needs `vented = true`.",
+        description="Vapour leaves only through these holes. If the shell is modelled as a layer, "
+        "its material also needs `vented = true`.",
     )
 
     @model_validator(mode="after")
@@ -107,7 +116,7 @@ class Boundary(Table):
         if self.surface is not None:
             self.refuse(
                 ("gas", "convection", "emissivity", "incident_flux"),
-                "beside `surface`, which fixes the temperature of the face",
+                "with `surface`, which fixes the temperature of the face",
             )
         if self.gas is None:
             self.refuse(["convection"], "without `gas`")

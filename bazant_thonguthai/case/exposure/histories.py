@@ -1,4 +1,4 @@
-"""The ways to give a temperature that varies in time."""
+"""The forms of a history: a constant, pairs, a fire curve, a schedule, a log or a function."""
 
 import re
 from collections.abc import Callable, Mapping
@@ -31,13 +31,13 @@ from ..validation import Pairs, Refusal, Table, Varying, as_list, below
 from .schedule import Schedule
 
 CURVES = (*fires.CONVECTION, "parametric")
-COLDEST_START = 60.0  # K: colder than liquid air, and warmer than any room in °C
+COLDEST_START = 60.0  # K; a function that starts lower probably returns °C
 _COOLING = HEATING_RATE.between(HEATING_RATE.low, HEATING_RATE.high, "10 K/min")
 _OTHER_NAMES = {"e119": "astm-e119", "iso8341": "iso834", "hc": "hydrocarbon"}
 
 
 def _curve_called(name: Any) -> str:
-    """Capitals, spaces and hyphens do not matter: "ASTM E119" is "astm-e119"."""
+    """The standard name of a curve, ignoring case, spaces and hyphens, as in "ASTM E119"."""
 
     def letters(text: Any) -> str:
         return re.sub(r"[\W_]", "", str(text).lower())
@@ -56,10 +56,10 @@ class Curve(Table):
         default=None, description="Temperature at time 0. Default: 20 degC, or 15 degC for RABT."
     )
     until: Annotated[float | None, DURATION] = Field(
-        default=None, description="When the gas leaves the curve and begins to cool."
+        default=None, description="The time at which the gas begins to cool."
     )
     cooling: Annotated[float | None, _COOLING] = Field(
-        default=None, description="With `until`: how fast the gas then falls, down to `start`."
+        default=None, description="With `until`: the rate of cooling, down to `start`."
     )
 
     @model_validator(mode="after")
@@ -70,7 +70,7 @@ class Curve(Table):
         if self.cooling is not None:
             self.require(["until"], "with `cooling`")
         if self.cooling == 0:
-            raise Refusal("cooling", 'is zero. Give the rate of the fall, as in "10 K/min".')
+            raise Refusal("cooling", 'is zero. Give the rate of cooling, as in "10 K/min".')
         return self
 
     @property
@@ -87,7 +87,7 @@ class Curve(Table):
 class ParametricCurve(Table):
     """The compartment fire of EN 1991-1-2 Annex A."""
 
-    curve: Literal["parametric"] = Field(description="The curve.")
+    curve: Literal["parametric"] = Field(description="The type of curve.")
     opening_factor: Annotated[float, OPENING_FACTOR] = Field(
         description="A_v √h_eq / A_t, from 0.02 to 0.2 m^0.5."
     )
@@ -95,10 +95,12 @@ class ParametricCurve(Table):
         description="√(ρcλ) of the enclosure, from 100 to 2200 J/m^2/s^0.5/K."
     )
     fire_load: Annotated[float, FIRE_LOAD] = Field(
-        description="Per area of the whole enclosure, q_f A_f / A_t, from 50 to 1000 MJ/m^2."
+        description="Fire load per total area of the enclosure, q_f A_f / A_t, "
+        "from 50 to 1000 MJ/m^2."
     )
     growth: Literal["medium", "slow", "fast"] = Field(
-        default="medium", description="Rate of growth: heating lasts at least 20, 25 or 15 min."
+        default="medium",
+        description="Fire growth rate. Heating lasts at least 20, 25 or 15 min, respectively.",
     )
     start: Annotated[float, TEMPERATURE] = Field(
         default=TEMPERATURE.of(fires.AMBIENT), description="Temperature before and after the fire."
@@ -139,21 +141,21 @@ class Log(Table):
         description="The file, relative to the case file.", examples=['file = "log.csv"']
     )
     sheet: str | None = Field(
-        default=None, description="Of a workbook. Default: the first that has the column."
+        default=None, description="The workbook's sheet. Default: the first that has the column."
     )
     column: Annotated[str | int | tuple[str | int, ...] | None, PlainValidator(_columns)] = Field(
         default=None,
-        description="Its name, or its number from 1; needed if there are several. "
-        "A list gives their mean.",
+        description="The column of values, by name or by number from 1; needed if there are "
+        "several. A list of columns is averaged.",
     )
     time_column: Annotated[str | int | None, PlainValidator(column_name)] = Field(
-        default=None, description="The name or number of the column of times, if it is not plain."
+        default=None, description="The column of times, if it is not found automatically."
     )
     time_unit: str | None = Field(
-        default=None, description='Such as `"s"` or `"min"`, if the file does not state it.'
+        default=None, description="The unit of time, if the file states none."
     )
     unit: str | None = Field(
-        default=None, description='Such as `"degC"` or `"kW/m^2"`, if the file does not state it.'
+        default=None, description="The unit of the values, if the file states none."
     )
     _logged: Logged
 
@@ -177,11 +179,11 @@ class Log(Table):
         return self._logged.followed
 
     def readings(self) -> fires.Polyline:
-        """Before any smoothing."""
+        """The readings, before any smoothing."""
         return self._logged.readings
 
     def remarks(self, end: float) -> list[str]:
-        """What had to be assumed, to have a value from time 0 to `end`."""
+        """Warnings on what was assumed to obtain a value at every time from 0 to `end`."""
         times, values, kind = self.history().times, self.history().values, self.measures[1]
         first, last = kind.show(values[0]), kind.show(values[-1])
         begins, ends = DURATION.show(times[0]), DURATION.show(times[-1])
@@ -202,14 +204,14 @@ GivenHistory = float | Pairs | Curve | ParametricCurve | Schedule | Log | Callab
 
 
 def _first_value(function: Callable[..., Any]) -> Any:
-    """What a function gives at time 0; ValueError if it wants more than the time."""
+    """The function's value at time 0. Raises ValueError if it needs arguments besides time."""
     try:
         return function(0.0)
     except (TypeError, IndexError) as error:
         raise ValueError(
-            "a history takes time alone, in seconds, as in lambda t: 293.15 + t, but this one "
-            f"fails at 0 s: {error}. For a fire that varies along a face, divide the face in your "
-            "own mesh, and give each part a boundary of its own."
+            "a history takes time alone, in seconds, as in lambda t: 293.15 + t, but this "
+            f"function fails at 0 s: {error}. For a fire that varies along a face, divide the "
+            "face in your own mesh, and give each part its own [[boundary]]."
         ) from None
 
 
@@ -229,7 +231,7 @@ def flux_history(value: Any, info: ValidationInfo) -> GivenHistory:
 
 
 def temperature_history(value: Any, info: ValidationInfo) -> GivenHistory:
-    """Validate any of the forms that a history takes."""
+    """Validate any of the forms that a temperature history takes."""
     if callable(value) and is_number(first := _first_value(value)) and first < COLDEST_START:
         raise ValueError(
             f"the function gives {float(first):g} at 0 s, which looks like degC. "

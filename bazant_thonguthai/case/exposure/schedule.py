@@ -1,4 +1,4 @@
-"""A heating schedule as it is written on site: ramps and holds."""
+"""A heating schedule, given as ramps and holds."""
 
 from typing import Annotated, Any, ClassVar, Self
 
@@ -16,7 +16,6 @@ _STEPS = 'steps = [{ ramp = "25 K/h", to = "150 degC" }, { hold = "10 h" }]'
 class ScheduleStep(Table):
     """A ramp to a temperature, a hold, or a ramp and then a hold."""
 
-    heading: ClassVar[str] = "### A step of a schedule"
     misplaced: ClassVar = (
         dict.fromkeys(("rate", "heat", "cool"), 'Write ramp = "25 K/h".')
         | dict.fromkeys(("soak", "dwell", "duration", "time"), 'Write hold = "10 h".')
@@ -30,7 +29,7 @@ class ScheduleStep(Table):
         default=None, description="Temperature at which the ramp ends."
     )
     hold: Annotated[float | None, INSTANT] = Field(
-        default=None, description="How long the temperature then stays as it is."
+        default=None, description="How long the temperature is then held."
     )
 
     @model_validator(mode="after")
@@ -48,8 +47,6 @@ class ScheduleStep(Table):
 
 class Schedule(Table):
     """Ramps and holds, one after another. The last temperature is held to the end of the run."""
-
-    heading: ClassVar[str] = "### A history `{ start = ..., steps = ... }`"
 
     start: Annotated[float, TEMPERATURE] = Field(description="Temperature at time 0.")
     steps: tuple[ScheduleStep, ...] = Field(
@@ -72,7 +69,7 @@ class Schedule(Table):
         points = [(0.0, float(self.start))]
 
         def advance(seconds: float, theta: float) -> None:
-            # Rounded, so that 125 K at 25 K/h ends on the hour, where a frame is.
+            # Rounded, so that 125 K at 25 K/h ends exactly on the hour, at an output time.
             time = round(points[-1][0] + seconds, 6)
             if time > points[-1][0]:
                 points.append((time, theta))
@@ -84,8 +81,8 @@ class Schedule(Table):
                     raise Refusal(
                         f"steps.{index}.ramp",
                         f"is negative, but {TEMPERATURE.show(step.to)} is above the temperature "
-                        f"before it, {TEMPERATURE.show(points[-1][1])}. Remove the sign, or "
-                        "lower `to`.",
+                        f"before it, {TEMPERATURE.show(points[-1][1])}. Remove "
+                        "the sign, or lower `to`.",
                     )
                 advance(abs(rise / step.ramp), float(step.to))
             advance(step.hold or 0.0, points[-1][1])

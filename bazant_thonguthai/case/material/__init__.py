@@ -1,1 +1,1 @@
-"""The [material.NAME] table: its keys, its presets and the laws that it stands for."""
+"""The [material.NAME] table: its keys, its presets and the laws that it defines."""

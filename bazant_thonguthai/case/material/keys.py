@@ -1,4 +1,4 @@
-"""The keys of a [material.NAME] table, each valid by itself."""
+"""The keys of a [material.NAME] table. `table.py` validates them against one another."""
 
 import re
 from collections.abc import Callable
@@ -90,24 +90,23 @@ def _aggregate(value: Any) -> Any:
 
 
 class Polypropylene(Table):
-    """Polypropylene fibres, which open the pores for good when they melt, round 165 degC."""
-
-    heading: ClassVar[str] = "### `fibres = { dose, diameter }`"
+    """Polypropylene fibres, which melt at about 165 degC and permanently raise the permeability."""
 
     dose: Annotated[float, DENSITY.between(0, 20, "1.5 kg/m^3")] = Field(
-        description="Their mass in a volume of concrete."
+        description="Mass of fibres per volume of concrete."
     )
     diameter: Annotated[float, DIAMETER] = Field(
-        default=DIAMETER.of(USUAL_DIAMETER), description="Thinner ones do more for their mass."
+        default=DIAMETER.of(USUAL_DIAMETER),
+        description="Thinner fibres are more effective at the same dose.",
     )
 
 
 class MaterialKeys(Table):
-    """A material. It is porous if its preset is, or if it has a permeability of either kind.
+    """A material. It is porous if it has a permeability, given directly or by its preset.
 
-    A thermal property is a constant or `[temperature, value]` pairs, linear between them and held
-    beyond the ends. Any pairs may be in a file. [Materials](materials.md) gives the defaults of
-    each preset.
+    A thermal property is a constant or `[temperature, value]` pairs. Pairs are interpolated
+    linearly, are constant beyond their ends, and may be in a file. [Materials](materials.md) gives
+    each preset's defaults.
     """
 
     misplaced: ClassVar = {
@@ -116,119 +115,130 @@ class MaterialKeys(Table):
     }
 
     preset: Literal["mix", "castable", "concrete", "en1992-concrete", "en1993-steel"] | None = (
-        Field(default=None, description="The laws to start from; the other keys override them.")
+        Field(
+            default=None, description="A set of laws and defaults, which the other keys override."
+        )
     )
     strength: Annotated[float | str | None, Varying(STRENGTH, validator=_strength)] = Field(
         default=None,
-        description='Of concrete: a class such as `"C50/60"`, or a measured mean cylinder '
-        "strength. A class gives f_ck to the resistance, and f_ck + 8 MPa to all else.",
+        description='Compressive strength of concrete: a class such as `"C50/60"`, or a measured '
+        "mean cylinder strength. With a class, the resistance uses f_ck, and "
+        "everything else f_ck + 8 MPa.",
         examples=['strength = "C50/60"'],
     )
     water_binder: Annotated[float | None, WATER_BINDER] = Field(
         default=None,
-        description="Of a `mix`: its water over its cement and additions, by mass. Default: "
-        "estimated from the strength, which widens the scatter of spalling.",
+        description="For a `mix`: the mass of water divided by that of cement and additions. "
+        "Default: estimated from the strength, which makes the spalling prediction less certain.",
     )
     silica_fume: Annotated[float | None, FRACTION.between(0, 0.4, "8 %")] = Field(
         default=None,
-        description="Of a `mix`, as a share of the binder. Default: what is usual at its "
-        "`water_binder`, which is none above 0.35.",
+        description="For a `mix`: silica fume as a fraction of the binder. Default: estimated "
+        "from `water_binder`, and 0 if that exceeds 0.35.",
     )
     aggregate: Annotated[Literal["siliceous", "calcareous"] | None, BeforeValidator(_aggregate)] = (
         Field(
             default=None,
-            description="For expansion and hot strength; `carbonate` is read as "
+            description="Sets the thermal expansion and the hot strength. `carbonate` means "
             "`calcareous`. Default: `siliceous`.",
         )
     )
     moisture: Annotated[Property, Tabular(FRACTION.between(0, 1, "4 %"), DEPTH)] = Field(
         default=None,
-        description="Evaporable water at time 0, by dry mass: a constant or `[depth, value]` "
-        "pairs. For `en1992-concrete`, a constant up to 3 %.",
+        description="Initial evaporable water, as a fraction of the dry mass: a constant or "
+        "`[depth, value]` pairs. For `en1992-concrete`, a constant up to 3 %.",
     )
     gas_permeability: Annotated[
         float | Pairs | None, Tabular(GAS_PERMEABILITY, TEMPERATURE, is_logarithmic=True)
     ] = Field(
         default=None,
-        description="Intrinsic and dry: the cold value, or pairs against the highest "
-        "temperature reached, interpolated in the logarithm. It selects the steam-flow law.",
+        description="Intrinsic permeability of the dry material, which selects the steam-flow "
+        "law. Give the cold value, or pairs against the highest temperature reached, which are "
+        "interpolated logarithmically.",
     )
     permeability_growth: Annotated[float | None, GROWTH] = Field(
         default=None,
-        description="By how many powers of ten `gas_permeability` grows for each kelvin of "
-        "heating; 0 for a material that does not open. Default: 0.005 1/K.",
+        description="The rise of log₁₀ `gas_permeability` per kelvin of heating; 0 keeps it "
+        "constant. Default: 0.005 1/K.",
     )
     fibres: Polypropylene | None = Field(
         default=None, description="Polypropylene fibres: see below."
     )
     density: Annotated[Property, Tabular(DENSITY, TEMPERATURE)] = Field(
         default=None,
-        description="Of the dry solid. For `en1992-concrete` a constant is the value at 20 degC, "
-        "and falls on heating.",
+        description="Density of the dry solid. For `en1992-concrete`, a constant is the value at "
+        "20 degC, and the density falls on heating.",
     )
     conductivity: Annotated[Property, Tabular(CONDUCTIVITY, TEMPERATURE)] = Field(
         default=None, description="Thermal conductivity."
     )
     specific_heat: Annotated[Property, Tabular(SPECIFIC_HEAT, TEMPERATURE)] = Field(
-        default=None, description="Specific heat; of the dry solid, if the material is porous."
+        default=None, description="Specific heat, of the dry solid if the material is porous."
     )
     permeability: Annotated[float | Function | None, Varying(PERMEABILITY)] = Field(
-        default=None, description="In place of `gas_permeability`: κ₀ of Bažant's law."
+        default=None,
+        description="Instead of `gas_permeability`: the reference permeability κ₀ of Bažant's law.",
     )
     cement: Annotated[float | None, CEMENT] = Field(default=None, description="Cement content.")
     saturation_water: Annotated[float | None, WATER.between(1, 1000)] = Field(
-        default=None, description="Water held at saturation and 25 degC."
+        default=None, description="Water content at saturation and 25 degC."
     )
     saturated_branch: Literal["bazant", "tenchev", "gong"] | None = Field(
-        default=None, description="The isotherm above saturation. Default: `bazant`."
+        default=None,
+        description="The form of the sorption isotherm above saturation. Default: `bazant`.",
     )
     porosity: Annotated[float | None, FRACTION.between(1e-4, 1, "0.1")] = Field(
         default=None,
-        description="φ in the paper's criterion. For `mix` and `castable` it sets the default of "
-        "`saturation_water`.",
+        description="φ in the `pressure` spalling criterion. For `mix` and `castable`, it sets "
+        "the default `saturation_water`.",
     )
     pressure_factor: Annotated[float | None, Kind("a factor", "", "1", {}, 1e-3, 100)] = Field(
         default=None,
-        description="B in the stress criterion: the pull on the solid for each unit of pore "
-        "pressure. Omit it for the calibration's, and so for a probability.",
+        description="B in the `stress` spalling criterion: the tensile stress per unit pore "
+        "pressure. If you give it, no probability of spalling is computed. Default: the "
+        "calibrated value.",
     )
     tensile_strength: Annotated[Property, Tabular(STRESS, TEMPERATURE)] = Field(
         default=None,
-        description="Tensile strength when cold, which then falls on heating, or pairs against "
-        "the highest temperature reached.",
+        description="The cold tensile strength, which falls on heating, or pairs against the "
+        "highest temperature reached.",
     )
     dehydrated_water: Annotated[Property, Tabular(WATER, TEMPERATURE, bound_water)] = Field(
         default=None,
-        description="All the bound water, released from 100 to 700 degC, pairs against "
-        "the highest temperature reached, or a thermogravimetric curve. Default: 0.24 × `cement`.",
+        description="Total bound water, which is released from 100 to 700 degC. Alternatively, "
+        "pairs against the highest temperature reached, or a thermogravimetric curve. "
+        "Default: 0.24 × `cement`.",
     )
     dehydration_enthalpy: Annotated[float | None, ENTHALPY] = Field(
         default=None, description="Heat of dehydration per mass of water. Default: 2400 kJ/kg."
     )
     vented: StrictBool | None = Field(
         default=None,
-        description="For a board or a tube with no pores: vapour leaves the concrete behind it as "
-        "freely as from a bare face. Default: it seals the concrete.",
+        description="For a non-porous board or tube, which by default seals the concrete behind "
+        "it. `true` overrides only that seal: vapour leaves as from a bare face, and heat "
+        "conduction is unchanged. The vapour conditions of the board's own `[[boundary]]`, such "
+        "as `sealed`, still apply.",
     )
     conductivity_limit: Literal["lower", "upper"] | None = Field(
         default=None,
-        description="For `en1992-concrete`: which of its two curves. Default: `lower`.",
+        description="For `en1992-concrete`: the Eurocode's lower or upper conductivity curve. "
+        "Default: `lower`.",
     )
     reinforcement: Literal["hot-rolled", "cold-worked", "prestressing", "structural"] | None = (
         Field(
             default=None,
-            description="For `en1993-steel`: its kind, for the strength that it keeps. "
+            description="For `en1993-steel`: the type of steel, which sets its hot strength. "
             "Default: `hot-rolled`.",
         )
     )
     yield_strength: Annotated[float | None, STRESS.between(50e6, 3e9, "500 MPa")] = Field(
         default=None,
-        description="For `en1993-steel`, when cold; of a tendon, 0.9 f_pk. Needed with `[load]`.",
+        description="For `en1993-steel`: the cold yield strength, or 0.9 f_pk for a tendon. "
+        "Required with `[load]`.",
     )
     prestress: Annotated[float | None, STRESS.between(0, 3e9, "1100 MPa")] = Field(
         default=None,
-        description="Of bonded steel: the stress left after losses, before the fire and the "
-        "`[load]`.",
+        description="The stress in bonded steel after losses, before the fire and the `[load]`.",
     )
     strand_class: Literal["A", "B"] | None = Field(
         default=None,
@@ -236,9 +246,9 @@ class MaterialKeys(Table):
     )
     hot_strength: Annotated[Pairs | None, Tabular(_SHARE, TEMPERATURE, _hot_strength)] = Field(
         default=None,
-        description="Of steel or concrete, in place of the Eurocode's table: `[temperature, share "
-        "of the cold strength]` pairs. Where they stop short, they start from 1 at 20 degC and "
-        "end at 0 at 1200 degC.",
+        description="For steel or concrete: `[temperature, fraction of the cold strength]` pairs "
+        "that replace the Eurocode's table. Pairs that cover a shorter range are extended to 1 at "
+        "20 degC and 0 at 1200 degC.",
     )
     isotherm: Annotated[Function | None, PlainValidator(_function)] = Field(
         default=None, description="From Python: the evaporable water as a function of θ, P and w_d."
@@ -251,12 +261,12 @@ class MaterialKeys(Table):
 
     @property
     def calibration(self) -> Calibration:
-        """Of a `mix`, that of its case. Any other material keeps the first."""
+        """The spalling calibration: the case's for a `mix`, and `furnace-1` for other materials."""
         return self._calibration
 
     @property
     def mix(self) -> Mix:
-        """What is not known is as in the usual mix."""
+        """The composition of the mix. Values that are not known take the defaults of `Mix`."""
         known = {
             "strength": self.strengths and self.strengths[0],
             "water_binder": self.water_binder,
@@ -275,14 +285,14 @@ class MaterialKeys(Table):
 
     @property
     def strengths(self) -> tuple[float, float] | None:
-        """The mean, and that which the resistance may count on, in Pa."""
+        """The mean compressive strength, and the strength used for the resistance, in Pa."""
         if isinstance(self.strength, str):
             characteristic = 1e6 * int(self.strength[1:].partition("/")[0])
             return characteristic + MARGIN, characteristic
         return None if self.strength is None else (float(self.strength), float(self.strength))
 
     def cold_density(self) -> float:
-        """At 20 °C."""
+        """The density at 20 °C, in kg/m³."""
         density = self.density
         if isinstance(density, tuple):
             return float(np.interp(293.15, *np.transpose(density)))

@@ -1,4 +1,4 @@
-"""The laws that a [material.NAME] table stands for."""
+"""Build the solver's material laws from a [material.NAME] table."""
 
 from collections.abc import Callable
 from functools import partial
@@ -14,12 +14,12 @@ from ...physics.strength import ConcreteStrength, SteelStrength
 from .keys import Function, MaterialKeys
 from .presets import FROM_SPECIFICATION
 
-_PAPER_SHAPE = 3.0  # the paper's cement over its saturation water
+_PAPER_SHAPE = 3.0  # the paper's ratio of cement to saturation water
 _USUAL_YIELD = 500e6  # Pa; only for the thermal stress in a member with no load
 
 
 def laws_of(keys: MaterialKeys, *, is_bar: bool = False) -> Material:
-    """The material as the solver takes it."""
+    """The thermal and moisture laws of the material."""
     is_steel, is_eurocode = keys.preset == "en1993-steel", keys.preset == "en1992-concrete"
     specific_heat: ThermalLaw = thermal.skeleton_specific_heat
     conductivity: ThermalLaw = thermal.ConcreteConductivity()
@@ -40,7 +40,7 @@ def laws_of(keys: MaterialKeys, *, is_bar: bool = False) -> Material:
 
 
 def strength_of(keys: MaterialKeys) -> ConcreteStrength | SteelStrength | None:
-    """None for a material that carries nothing, such as a board."""
+    """The strength laws of the material; None if it carries no load, as for a board."""
     own = keys.hot_strength and tuple((float(theta), float(k)) for theta, k in keys.hot_strength)
     if keys.preset == "en1993-steel":
         return SteelStrength(
@@ -59,7 +59,10 @@ def strength_of(keys: MaterialKeys) -> ConcreteStrength | SteelStrength | None:
 
 
 def isotherm_cement(keys: MaterialKeys) -> float:
-    """In the isotherm the cement is only a shape, and too little makes it fall with pressure."""
+    """The cement content to use in the isotherm, in kg/m³.
+
+    It sets only the isotherm's shape. With too little cement, the isotherm falls as pressure rises.
+    """
     cement, held = float(keys.cement or 0), float(keys.saturation_water or 0)
     if keys.preset in FROM_SPECIFICATION:
         return _PAPER_SHAPE * held

@@ -1,7 +1,7 @@
-"""The numbers inside a law that is given from Python, so that dotted keys can reach them.
+"""Access by dotted key to the parameters of a law that is given from Python.
 
-A function's parameters are its arguments with a number as their default. A dataclass's are the
-fields that hold one. Their values are in whatever units the law takes.
+The parameters of a function are its arguments that have a numeric default. The parameters of a
+dataclass are its numeric fields. Their values are in the units that the law itself uses.
 """
 
 import dataclasses
@@ -27,18 +27,19 @@ PARAMETER = Kind("a number", "", "1.5", low=-math.inf)
 @parametric
 @dataclasses.dataclass(frozen=True, eq=False)
 class AdjustedLaw:
-    """A user's law with other values of some parameters.
+    """A user's law with some parameters changed.
 
-    The solver replaces `values` by run-time constants, so that one kernel serves a whole study.
+    The solver replaces `values` by run-time constants, so that a whole study needs only one
+    compiled kernel.
     """
 
     law: Law
     settings: dict[str, float]
-    names: tuple[str, ...]  # of the settings that are in `values`
+    names: tuple[str, ...]  # the settings that `values` holds, in order
     values: tuple[Value, ...]
 
     def __call__(self, *arguments: Value, **memories: Value) -> Value:
-        # A law may need true numbers, as for math.log or `if`. It is then compiled for each value.
+        # A law that uses math.log or `if` needs Python numbers, and is compiled for each value.
         with suppress(Exception), warnings.catch_warnings(action="ignore"):
             constants = dict(zip(self.names, self.values, strict=True))
             return _applied(self.law, self.settings | constants)(*arguments, **memories)
@@ -64,7 +65,7 @@ def parameters_of(law: Law) -> dict[str, Quantity]:
     elif dataclasses.is_dataclass(law):
         found = {x.name: getattr(law, x.name) for x in dataclasses.fields(law) if x.init}
     else:
-        with suppress(TypeError, ValueError):  # compiled, with no signature to read
+        with suppress(TypeError, ValueError):  # a compiled function may have no signature
             found = {x.name: x.default for x in inspect.signature(law).parameters.values()}
     return {
         name: PARAMETER.parse(float(value))
@@ -86,7 +87,7 @@ def with_parameter(law: Law, key: str, name: str, value: Any) -> Law:
     if is_parametric(law) and dataclasses.is_dataclass(law):
         return _applied(law, {name: number})
     law, earlier = (law.law, law.settings) if isinstance(law, AdjustedLaw) else (law, {})
-    # A whole number may be a switch, as in `if order == 2`, which a constant would always fail.
+    # Whole numbers stay Python ints: a switch such as `if order == 2` is never true of a constant.
     settings = dict(
         sorted((earlier | {name: int(number) if number.is_integer() else number}).items())
     )

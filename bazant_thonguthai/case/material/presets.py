@@ -1,4 +1,4 @@
-"""What each preset gives the keys that were left out, and where each such value comes from."""
+"""The default values of each preset, and the source of each value."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -13,10 +13,12 @@ type Default = tuple[str, Any, str]  # a key, its value and its source
 FROM_SPECIFICATION = ("mix", "castable")
 MOISTURE = FRACTION.parse("4.5 %")
 MOISTURE_SOURCE = "a guess, typical of furnace specimens; a dry building holds 2 to 3 %"
-SATURATION = 0.85  # at most, at time 0, unless the pores' volume is given
-_FULLEST = 0.95  # if it is given: fuller pores start under the pressure of the liquid
-WIDENED = f"more than the porosity, so that the moisture fills at most {100 * _FULLEST:g} % of it"
-_CALIBRATED_LAWS = (  # with which the tests were simulated
+SATURATION = 0.85  # the highest initial saturation, unless the pore volume is given
+_MAX_SATURATION = 0.95  # with a given pore volume; fuller pores start under liquid pressure
+WIDENED = (
+    f"more than the porosity, so that the moisture fills at most {100 * _MAX_SATURATION:g} % of it"
+)
+_CALIBRATED_LAWS = (  # the calibration was fitted with these at their defaults
     *("gas_permeability", "tensile_strength", "permeability_growth", "conductivity"),
     *("specific_heat", "isotherm", "saturated_branch", "saturation_water", "dehydrated_water"),
     *("dehydration_enthalpy", "latent_heat", "hot_strength"),
@@ -25,7 +27,10 @@ _PAPER = "Beneš, Štefan and Zeman"
 
 
 def defaults(material: MaterialKeys) -> Iterator[Default]:
-    """In order: each may depend on those before it, which the caller fills in as they come."""
+    """Yield (key, value, source) for each default.
+
+    A default may depend on earlier ones, so the caller must set each before taking the next.
+    """
     if material.preset == "en1993-steel":
         yield "density", DENSITY.of(7850), "EN 1993-1-2"
     elif material.preset == "en1992-concrete":
@@ -58,7 +63,7 @@ def _mix(material: MaterialKeys) -> Iterator[Default]:
     assert material.strengths
     mean, _ = material.strengths
     yield "density", DENSITY.of(2300), "typical of normal-weight concrete"
-    yield "aggregate", "siliceous", "the less favourable of the two"
+    yield "aggregate", "siliceous", "less favourable than calcareous"
     yield "cement", CEMENT.of(400), "typical of structural concrete"
     tensile = STRESS.of(_rounded(concrete.cold_tensile_strength(mean)))
     yield "tensile_strength", tensile, f"EN 1992-1-1, from a mean strength of {mean / 1e6:g} MPa"
@@ -79,7 +84,7 @@ def _castable(material: MaterialKeys) -> Iterator[Default]:
     yield "density", DENSITY.of(2300), "a guess, typical of a dense castable"
     density = material.cold_density()
     yield "cement", CEMENT.of(_rounded(max(0.05 * density, 1))), "a guess: 5 % by mass, low-cement"
-    # Insulating castables conduct and hold far less, in step with their density.
+    # Lightweight insulating castables have a much lower conductivity and tensile strength.
     heaviness = min(density / 2300, 1.0) ** 2
     guess = "a guess from the density"
     yield (
@@ -97,9 +102,10 @@ def _pore_volume(material: MaterialKeys, least: float) -> Iterator[Default]:
     water = wettest * material.cold_density()
     if "porosity" in material.model_fields_set:
         held, source = 1000 * (material.porosity or 0), "from the porosity"
-        # A data sheet's mixing water often exceeds its open porosity; a guess must not overrule it.
-        if "moisture" in material.model_fields_set and water > _FULLEST * held:
-            held, source = water / _FULLEST, WIDENED
+        # A data sheet's mixing water often exceeds its open porosity. Enlarge the pores for a
+        # moisture that the user gave, but not for the default.
+        if "moisture" in material.model_fields_set and water > _MAX_SATURATION * held:
+            held, source = water / _MAX_SATURATION, WIDENED
     else:
         held = max(water / SATURATION, least)
         source = f"a guess: the moisture fills at most {100 * SATURATION:g} % of the pores"
@@ -111,8 +117,12 @@ def _pore_volume(material: MaterialKeys, least: float) -> Iterator[Default]:
 
 def _pores(material: MaterialKeys) -> Iterator[Default]:
     if isinstance(material.gas_permeability, float):
-        yield "permeability_growth", GROWTH.of(steam.GROWTH), "Gawin's and Dauti's, for concrete"
-    is_own = material.preset in FROM_SPECIFICATION  # its own values have been given above
+        yield (
+            "permeability_growth",
+            GROWTH.of(steam.GROWTH),
+            "the value of Gawin and of Dauti for concrete",
+        )
+    is_own = material.preset in FROM_SPECIFICATION  # these presets set their own values above
     if not is_own and (material.isotherm is None or material.dehydrated_water is None):
         yield "cement", CEMENT.of(300), _PAPER
     if material.isotherm is None:
@@ -129,9 +139,9 @@ def _pores(material: MaterialKeys) -> Iterator[Default]:
 
 
 def sources(material: MaterialKeys) -> dict[str, str]:
-    """For each key that was left to its default, where that comes from.
+    """The source of the value of each key that was left at its default.
 
-    A saved case gives every key, so there a value can only be said to equal its default.
+    A saved case lists every key, so its sources say only that a value equals the default.
     """
     given, usual = material.model_fields_set, list(defaults(material))
     is_saved = all(key in given for key, _, _ in usual)
@@ -150,11 +160,11 @@ def sources(material: MaterialKeys) -> dict[str, str]:
 
 
 def is_estimated(material: MaterialKeys) -> bool:
-    """Whether its water/binder ratio comes from its strength."""
+    """Whether the water/binder ratio was estimated from the strength."""
     return "water_binder" in sources(material)
 
 
 def own_laws(material: MaterialKeys) -> list[str]:
-    """Of the laws that a calibration rests on, the keys of those that are not the default."""
+    """The keys that the user changed from the defaults with which the calibration was fitted."""
     usual = {key: value for key, value, _ in defaults(material)}
     return [key for key in _CALIBRATED_LAWS if getattr(material, key) not in (None, usual.get(key))]

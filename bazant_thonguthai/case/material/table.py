@@ -1,4 +1,4 @@
-"""A [material.NAME] table as a whole: its keys held against one another, and completed."""
+"""Validate the keys of a [material.NAME] table against one another, and fill in the defaults."""
 
 import inspect
 from typing import Self
@@ -19,7 +19,8 @@ from .presets import defaults
 _ARGUMENTS = dict.fromkeys(
     ("density", "conductivity", "specific_heat", "dehydrated_water", "tensile_strength"), "theta"
 ) | {"latent_heat": "theta", "permeability": "theta, P", "isotherm": "theta, P, w_d"}
-# Stored heat is tabulated against θ alone, and the others are of the highest θ already.
+# The laws that may take memory arguments, such as theta_max. Stored heat is tabulated against θ
+# alone, and dehydration and tensile strength are already functions of the highest θ.
 _RECALLING = ("conductivity", "latent_heat", "permeability", "isotherm")
 _PORE_KEYS = (
     *("permeability", "gas_permeability", "permeability_growth", "fibres", "cement"),
@@ -60,7 +61,7 @@ class MaterialTable(MaterialKeys):
         return self
 
     def calibrate(self, calibration: Calibration) -> None:
-        """Take the laws of another calibration, and the defaults that follow from them."""
+        """Switch to another calibration, and recompute the defaults that depend on it."""
         if not calibration.knows_mix:
             self.refuse(_MIX_KEYS, f'with spalling.calibration = "{calibration.name}"')
         self._calibration = calibration
@@ -80,7 +81,7 @@ class MaterialTable(MaterialKeys):
         if callable(table := self.gas_permeability):
             raise Refusal("gas_permeability", "cannot be a function. Give it as `permeability`.")
         if isinstance(table, tuple):
-            self.refuse(["permeability_growth"], "beside a table of `gas_permeability`")
+            self.refuse(["permeability_growth"], "with a table of `gas_permeability`")
         if self.tensile_strength == 0:
             raise Refusal("tensile_strength", 'must be positive, as in "2 MPa".')
         if isinstance(self.dehydrated_water, tuple):
@@ -109,7 +110,7 @@ class MaterialTable(MaterialKeys):
             idle = ["aggregate"] + ["hot_strength"] * (preset != "en1993-steel")
             self.refuse(idle, "without `strength`")
         if self.gas_permeability is not None:
-            self.refuse(["permeability"], "beside `gas_permeability`, which selects another law")
+            self.refuse(["permeability"], "with `gas_permeability`, which selects another law")
         if preset != "castable" or self.permeability is None:
             self.require(
                 _NEEDED.get(preset, ()), f'with "{preset}"' if preset else "with no `preset`"
@@ -121,9 +122,9 @@ class MaterialTable(MaterialKeys):
             )
         if preset == "en1992-concrete":
             if self.specific_heat is not None:
-                self.refuse(["moisture"], "beside `specific_heat`")
+                self.refuse(["moisture"], "when `specific_heat` is given")
             if self.conductivity is not None:
-                self.refuse(["conductivity_limit"], "beside `conductivity`")
+                self.refuse(["conductivity_limit"], "when `conductivity` is given")
             if self.moisture and not (isinstance(self.moisture, float) and self.moisture <= 0.03):
                 raise Refusal(
                     "moisture",
@@ -135,7 +136,7 @@ class MaterialTable(MaterialKeys):
         if self.reinforcement != "prestressing":
             self.refuse(["strand_class"], 'without reinforcement = "prestressing"')
         if self.hot_strength:
-            self.refuse(["strand_class"], "beside `hot_strength`")
+            self.refuse(["strand_class"], "when `hot_strength` is given")
         if self.prestress:
             self.require(["yield_strength"], "with `prestress`")
             if self.prestress >= (self.yield_strength or 0):
@@ -145,7 +146,9 @@ class MaterialTable(MaterialKeys):
                 )
 
     def _check_pores(self) -> None:
-        self.refuse(["vented"], "in a porous material, which vapour crosses by its permeability")
+        self.refuse(
+            ["vented"], "in a porous material, whose permeability governs the flow of vapour"
+        )
         if self.gas_permeability is None:
             self.refuse(["permeability_growth"], "without `gas_permeability`")
         needed = ["cement", "saturation_water"]
@@ -153,7 +156,7 @@ class MaterialTable(MaterialKeys):
             needed = [] if "dehydrated_water" in self.model_fields_set else ["cement"]
             idle = ["saturated_branch", "saturation_water"]
             idle += ["cement"] * (not needed and self.preset in (None, "concrete"))
-            self.refuse(sorted(idle), "beside your own `isotherm`")
+            self.refuse(sorted(idle), "with your own `isotherm`")
         if self.preset is None:
             self.require(needed, "with a permeability and no `preset`")
 

@@ -1,4 +1,4 @@
-"""What all built-in shapes share."""
+"""The base class of the built-in shapes, and their layers."""
 
 from collections.abc import Mapping, Sequence
 from typing import Annotated, Any, ClassVar, NamedTuple, Self
@@ -15,39 +15,39 @@ OptionalSize = Annotated[float | None, LENGTH]
 
 OneOrMore = BeforeValidator(lambda given: [given] if isinstance(given, str | int) else given)
 
-ON_PLANE = 1e-9  # m; a point this near to a plane lies in it
+ON_PLANE = 1e-9  # m; the tolerance within which a point lies on a plane
 GAP_WIDTH = 1e-6  # m, taken from the layer in front of the gap
 
 
 def reading_order(key: str) -> int:
-    """Sorts the keys of a shape: its name, its sizes, then what is in it."""
+    """Sort key for the keys of a shape: its name, then its sizes, then its contents."""
     return {"shape": -1, "layers": 1, "tube": 1, "material": 2, "bar": 3, "reinforcement": 4}.get(
         key, 0
     )
 
 
 class Mirror(NamedTuple):
-    """Where the coordinate `axis` (0 for x) has the value `at`."""
+    """The plane on which coordinate `axis` (0 for x) equals `at`."""
 
     axis: int
     at: float
 
 
 class Layer(Table):
-    """One layer of a wall or cylinder, or the `tube` round a section."""
+    """One layer of a wall or cylinder, or the `tube` around a section."""
 
     material: Name = Field(
         description="The name of a `[material.NAME]`.", examples=['material = "NAME"']
     )
     thickness: Size = Field(
         default=0.0,
-        description="Thickness of the layer. A cylinder's last layer may leave it out, and then "
-        "fills the rest.",
+        description="Thickness of the layer. If omitted in a cylinder's last layer, "
+        "that layer fills the rest.",
     )
     gap_conductance: Annotated[float | None, CONVECTION.between(0.01, 1e6, "200 W/m^2/K")] = Field(
         default=None,
-        description="Heat flux per temperature difference across a gap behind the layer, which "
-        "lets no water through. Default: perfect contact.",
+        description="Thermal conductance of a gap behind the layer. No water crosses the gap. "
+        "Default: perfect contact.",
     )
 
     @model_validator(mode="after")
@@ -67,7 +67,7 @@ class Shape(Table):
     origin: ClassVar[str] = "the lower left corner"
     material: Name | None = Field(
         default=None,
-        description="The material that fills the body; needed only if there are several.",
+        description="The material that fills the body. Needed only if the case has several.",
     )
 
     def entries(self) -> dict[str, Any]:
@@ -86,7 +86,7 @@ class Shape(Table):
 
     @property
     def mirrors(self) -> tuple[Mirror, ...]:
-        """The planes in which this body meets its mirror image, as part of a larger member."""
+        """The planes of symmetry, if this body is part of a larger member."""
         return ()
 
     @property
@@ -99,13 +99,13 @@ class Shape(Table):
         raise NotImplementedError
 
     def named_materials(self) -> dict[str, str]:
-        """The dotted key of each layer, bar and the like, and the material that it names."""
+        """The material of each layer, bar or tube, by its dotted key."""
         raise NotImplementedError
 
     def gap_materials(self, laws: Mapping[str, Material]) -> dict[str, Material]:
-        """For each gap, a film of air's heat capacity whose conductivity is h × GAP_WIDTH.
+        """A material for each gap: a film with air's heat capacity and conductivity h × GAP_WIDTH.
 
-        It stays or falls, and vents, with the layer in front of it, among `laws`.
+        The film copies `anchored` and `vented` from the layer in front of it, found in `laws`.
         """
         return {
             name: Material(

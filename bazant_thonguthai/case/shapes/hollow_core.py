@@ -13,28 +13,28 @@ from .reinforcement import XY, BarRow, whole_count
 from .sections import Upright
 
 _CoreSize = Annotated[float | None, LENGTH.between(LENGTH.low, LENGTH.high, "150 mm")]
-_THINNEST = 0.02  # of the plank's height: the least concrete round a core that can be meshed
+_THINNEST = 0.02  # the thinnest web or flange that can be meshed, as a fraction of the height
 
 
 class HollowCore(Upright):
     """A plank with a row of equal cores at mid-height. Origin at the lower left.
 
-    Faces `left`, `right`, `bottom`, `top` and `cores`.
+    Faces: `left`, `right`, `bottom`, `top` and `cores`.
     """
 
     axisymmetric: ClassVar[bool] = False
     shape: Literal["hollow_core"] = Field(default="hollow_core", description="The shape.")
     cores: Annotated[int, PlainValidator(whole_count)] = Field(
-        description="How many cores.", examples=["cores = 6"]
+        description="Number of cores.", examples=["cores = 6"]
     )
     core_diameter: Size = Field(description="Width of each core.")
     core_height: _CoreSize = Field(
         default=None,
-        description="Of a core that is taller than it is wide, with straight sides and round "
-        "ends. Default: it is round.",
+        description="Height of an elongated core, which has straight sides and round ends. "
+        "Default: round cores.",
     )
     core_spacing: _CoreSize = Field(
-        default=None, description="From centre to centre. Default: all webs are equally thick."
+        default=None, description="Distance between centres. Default: all webs are equally thick."
     )
 
     @property
@@ -44,7 +44,7 @@ class HollowCore(Upright):
 
     @property
     def core_rise(self) -> float:
-        """From the centre of a core to that of its round top."""
+        """The distance from the centre of a core to the centre of its top arc."""
         return ((self.core_height or self.core_diameter) - self.core_diameter) / 2
 
     @property
@@ -53,7 +53,7 @@ class HollowCore(Upright):
 
     @property
     def webs(self) -> list[tuple[float, float]]:
-        """The x at which each web starts and ends, with the two at the edges."""
+        """The x at which each web starts and ends, including the two edge webs."""
         walls = [
             x + side * self.core_diameter / 2 for x, _ in self.core_centres for side in (-1, 1)
         ]
@@ -93,7 +93,10 @@ class HollowCore(Upright):
             )
 
     def _centres(self, row: BarRow) -> list[XY]:
-        """One in each web, or in some of them; in an even row if they do not go so."""
+        """The centres of the bars: at most one in each web.
+
+        With a `side_cover`, or with more bars than webs, the bars are evenly spaced instead.
+        """
         if row.face is None:
             raise Refusal("face", 'is needed in a plank. Add it, as in face = "bottom".')
         y = row.depth if row.face_among(("bottom", "top")) == "bottom" else self.height - row.depth
@@ -104,7 +107,7 @@ class HollowCore(Upright):
             raise Refusal(
                 "count",
                 f"{row.count} bars do not go symmetrically into {len(middles)} webs. Give an even "
-                "number, or a `side_cover` for an even row.",
+                "number, or a `side_cover` to space the bars evenly.",
             )
         left = [middles[int((i + 0.5) * len(middles) / row.count)] for i in range(row.count // 2)]
         across = [*left, *[self.width / 2] * (row.count % 2), *(self.width - x for x in left[::-1])]

@@ -1,4 +1,4 @@
-"""The one-dimensional shapes: layers of material, one behind another."""
+"""The one-dimensional shapes, wall and cylinder, which are made of layers."""
 
 import math
 from collections.abc import Collection, Sequence
@@ -16,7 +16,7 @@ from .reinforcement import Bar, SteelMesh
 
 
 class Stratum(NamedTuple):
-    """A layer or a gap, from the x of its front to that of its back."""
+    """A layer or a gap, with the x of its front and of its back."""
 
     material: str
     front: float
@@ -24,7 +24,7 @@ class Stratum(NamedTuple):
 
 
 class LayerSpan(NamedTuple):
-    """Where a material starts, the sign of x into it, and how far it goes."""
+    """The x at which a material starts, the sign of x going into it, and its thickness."""
 
     start: float
     inward: int
@@ -42,7 +42,7 @@ class PlacedMesh(NamedTuple):
 
 
 class Layered(Shape):
-    """In a case, `layers` is always filled: a body of one material has one layer."""
+    """A shape made of layers. After validation, a body of one material has one layer."""
 
     dimension: ClassVar[int] = 1
     inward: ClassVar[int]  # the sign of x from the first layer to the last
@@ -51,12 +51,12 @@ class Layered(Shape):
     layers: tuple[Layer, ...] = Field(
         default=(),
         max_length=limits.MAX_LIST_ITEMS,
-        description="`{ material, thickness }` tables, from the front or the outside.",
+        description="`{ material, thickness }` tables, in order from the front or the outside.",
     )
 
     @property
     def ends(self) -> tuple[float, float]:
-        """The x of the first layer's front, and of the last one's back."""
+        """The x of the front of the first layer, and of the back of the last layer."""
         raise NotImplementedError
 
     @property
@@ -66,7 +66,7 @@ class Layered(Shape):
 
     @property
     def interfaces(self) -> tuple[float, ...]:
-        """The x of both faces and of where layers meet, from the front. A gap has no width."""
+        """The x of both faces and of each interface, from the front. Gaps count as zero width."""
         front, back = self.ends
         depths = accumulate(layer.thickness for layer in self.layers[:-1])
         return front, *(front + self.inward * depth for depth in depths), back
@@ -85,11 +85,14 @@ class Layered(Shape):
 
     @property
     def breaks(self) -> tuple[float, ...]:
-        """The rising x of the faces and interfaces, with both sides of each gap."""
+        """The x of the faces, interfaces and both sides of each gap, in increasing order."""
         return (self.ends[0], *(stratum.back for stratum in self.strata))[:: self.inward]
 
     def span_of(self, material: str) -> LayerSpan:
-        """The first run of layers of `material`, without a gap behind it; ValueError if none."""
+        """The first consecutive layers of `material`, without any gap behind them.
+
+        Raises ValueError if no layer has that material.
+        """
         return self._spans_of(material)[0]
 
     def _spans_of(self, material: str) -> list[LayerSpan]:
@@ -108,19 +111,21 @@ class Layered(Shape):
         return {f"layers.{i}": layer.material for i, layer in enumerate(self.layers)}
 
     def fill(self) -> None:
-        """Make a body with no `layers` one layer of its `material`. For validation only."""
+        """Give a body with no `layers` one layer of its `material`. Call only during validation."""
         if not self.layers:
             thickness = LENGTH.of(abs(self.ends[1] - self.ends[0]))
             only = Layer.model_construct(material=self.material, thickness=thickness)
             self.__dict__["layers"] = (only,)
 
     def _check_layers(self, reason: str) -> None:
-        self.refuse(["material"], "beside `layers`")
+        self.refuse(["material"], "when `layers` is given")
         for index, layer in enumerate(self.layers):
             if not layer.thickness:
                 raise Refusal(f"layers.{index}.thickness", f"is missing. {reason}")
         with below(f"layers.{len(self.layers) - 1}"):
-            self.layers[-1].refuse(["gap_conductance"], "on the last layer, with none behind it")
+            self.layers[-1].refuse(
+                ["gap_conductance"], "on the last layer, which has no layer behind it"
+            )
         self.__dict__["material"] = self.layers[0].material
 
     def entries(self) -> dict[str, Any]:
@@ -129,7 +134,7 @@ class Layered(Shape):
 
 
 class Wall(Layered):
-    """A wall or slab, in one dimension. Faces `front` (x = 0) and `back`."""
+    """A wall or slab, in one dimension. Faces: `front` (x = 0) and `back`."""
 
     origin: ClassVar[str] = "the front face"
     axisymmetric: ClassVar[bool] = False
@@ -140,18 +145,18 @@ class Wall(Layered):
 
     shape: Literal["wall"] = Field(default="wall", description="The shape.")
     thickness: Size = Field(
-        default=0.0, description="Thickness of a wall of one material, in place of `layers`."
+        default=0.0, description="Instead of `layers`: the thickness of a wall of one material."
     )
     reinforcement: tuple[SteelMesh, ...] = Field(
         default=(),
         max_length=limits.MAX_LIST_ITEMS,
-        description="Layers of mesh: see `[[geometry.reinforcement]]` in a wall.",
+        description="Layers of reinforcing mesh: see `[[geometry.reinforcement]]` in a wall.",
     )
 
     @model_validator(mode="after")
     def _one_description(self) -> Self:
         if self.layers:
-            self.refuse(["thickness"], "beside `layers`")
+            self.refuse(["thickness"], "when `layers` is given")
             self._check_layers('Add it, as in thickness = "200 mm".')
             self.__dict__["thickness"] = LENGTH.of(math.fsum(x.thickness for x in self.layers))
         elif not self.thickness:
@@ -168,7 +173,7 @@ class Wall(Layered):
 
     @property
     def meshes(self) -> tuple[PlacedMesh, ...]:
-        """The reinforcement. It has no cells: it takes the temperature at its axis."""
+        """The layers of reinforcement. Each has no cells, and takes the temperature at its axis."""
         return tuple(
             PlacedMesh(self._axis_of(x), x.area, float(x.diameter), x.material, f"mesh {number}")
             for number, x in enumerate(self.reinforcement, start=1)
@@ -179,7 +184,7 @@ class Wall(Layered):
         return super().named_materials() | meshes
 
     def place_meshes(self, concretes: Collection[str]) -> None:
-        """Find each mesh its layer, given which materials are concrete. For validation only."""
+        """Assign each reinforcing mesh to a layer, by default the concrete. For validation only."""
         names = list(dict.fromkeys(layer.material for layer in self.layers))
         hosts = [name for name in names if name in concretes] or names
         for index, mesh in enumerate(self.reinforcement):
@@ -207,7 +212,7 @@ class Wall(Layered):
 
 
 class Cylinder(Layered):
-    """A long cylinder or tube, in one dimension: x is the radius. Faces `outer` and `inner`."""
+    """A long cylinder or tube, in one dimension: x is the radius. Faces: `outer` and `inner`."""
 
     origin: ClassVar[str] = "the axis"
     axisymmetric: ClassVar[bool] = True
@@ -222,7 +227,7 @@ class Cylinder(Layered):
     shape: Literal["cylinder"] = Field(default="cylinder", description="The shape.")
     diameter: Size = Field(description="Outer diameter.")
     inner_diameter: OptionalSize = Field(
-        default=None, description="Diameter of the bore; omit it if solid."
+        default=None, description="Diameter of the bore. Default: solid."
     )
 
     @model_validator(mode="after")
@@ -237,11 +242,12 @@ class Cylinder(Layered):
             last.__dict__["thickness"] = LENGTH.of(round(room - given, 12))
         elif not last.thickness or abs(given - room) > ON_PLANE:
             end = "bore" if self.inner_diameter else "axis"
-            cure = "Leave out the last one's thickness, and it fills the rest."
+            cure = "Omit the last layer's thickness, so that it fills the rest."
             raise Refusal(
                 "layers",
-                f"add up to {LENGTH.show(given)}, and it is {LENGTH.show(room)} from the outside "
-                f"to the {end}. {cure if last.thickness else 'Leave room for the last one.'}",
+                f"add up to {LENGTH.show(given)}, but the distance from the outside to the {end} "
+                f"is {LENGTH.show(room)}. "
+                f"{cure if last.thickness else 'Leave room for the last layer.'}",
             )
         self._check_layers("Only the last layer may leave it out.")
         return self

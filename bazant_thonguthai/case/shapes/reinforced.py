@@ -1,4 +1,4 @@
-"""What the shapes that can hold bars share: placing the bars, and checking them."""
+"""The base class of the shapes that can hold bars. It places the bars and checks them."""
 
 import math
 from collections.abc import Sequence
@@ -17,7 +17,7 @@ _TOUCHING = 1 + 1e-6
 
 
 class Section(Shape):
-    """In a case, `bar` holds every bar: those written singly, then those of `reinforcement`."""
+    """A shape with bars. After validation, `bar` holds the single bars and then the rows' bars."""
 
     dimension: ClassVar[int] = 2
     bar: tuple[Bar, ...] = Field(
@@ -48,12 +48,14 @@ class Section(Shape):
                     )
                     placed.setdefault((at, round(row.diameter, 12), row.material), bar)
                 if len(self.bar) + len(placed) > limits.MAX_LIST_ITEMS:
-                    raise Refusal("count", f"makes too many bars: {limits.MAX_LIST_ITEMS:,} fit.")
+                    raise Refusal(
+                        "count", f"makes too many bars. The limit is {limits.MAX_LIST_ITEMS:,}."
+                    )
         self.__dict__["bar"] = (*self.bar, *placed.values())
         return self
 
     def _check_sizes(self) -> None:
-        """Refuse sizes that do not go together."""
+        """Raise a Refusal if the sizes are inconsistent."""
 
     def _centres(self, row: BarRow) -> list[XY]:
         raise NotImplementedError
@@ -65,12 +67,12 @@ class Section(Shape):
 
     @property
     def casing(self) -> Layer | None:
-        """The tube round the section, if it has one."""
+        """The tube around the section, if it has one."""
         return getattr(self, "tube", None)
 
     @property
     def skin(self) -> float:
-        """From the faces to the concrete."""
+        """The thickness of the tube, or 0 if there is none."""
         return self.casing.thickness if self.casing else 0.0
 
     @property
@@ -78,7 +80,7 @@ class Section(Shape):
         return {"gap 1": self.casing} if self.casing and self.casing.gap_conductance else {}
 
     def cover_at(self, point: Sequence[float]) -> float:
-        """Distance from `point` to the surface of the concrete, which no mirror is part of."""
+        """Distance from `point` to the surface of the concrete. Mirror planes are not surfaces."""
         return self.clearance(point) - self.skin
 
     def bar_key(self, index: int) -> str:
@@ -138,4 +140,4 @@ class Section(Shape):
             with below("tube"):
                 self.casing.require(["thickness"], "for a tube")
             if self.skin >= room:
-                raise Refusal("tube.thickness", "leaves nothing to fill. Reduce it.")
+                raise Refusal("tube.thickness", "leaves no room inside the tube. Reduce it.")

@@ -1,4 +1,4 @@
-"""The tables that describe reinforcement, and where they put the centres of its bars."""
+"""The tables that describe reinforcement, and the positions of their bars."""
 
 import math
 from collections.abc import Sequence
@@ -39,29 +39,28 @@ class Bar(Table):
 
 
 class PlacedBar(Bar):
-    """One of the bars that a [[geometry.reinforcement]] stands for."""
+    """A bar generated from a [[geometry.reinforcement]] table."""
 
     row: int
 
 
 class BarRow(Table):
-    """Equal bars, evenly spaced along a face or round a section."""
+    """Equal bars, evenly spaced along one face or around the section."""
 
-    heading: ClassVar[str] = "## `[[geometry.reinforcement]]` in a section"
     misplaced: ClassVar = {
         "spacing": "In a section, give the `count` of bars.",
         "at": "Give a single bar by its position as [[geometry.bar]].",
     }
 
     count: Annotated[int, PlainValidator(whole_count)] = Field(
-        description="How many bars; with `mirror`, in the whole member.", examples=["count = 4"]
+        description="Number of bars. With `mirror`, count the whole member.", examples=["count = 4"]
     )
     diameter: Annotated[float, _DIAMETER] = Field(description="Diameter of each bar.")
     cover: Annotated[float, _COVER] = Field(
-        description="Clear cover to these bars, not to the links round them."
+        description="Clear cover to these bars, not to the links around them."
     )
     face: Name | None = Field(
-        default=None, description="The face that they lie along. Default: round the section."
+        default=None, description="The face along which the bars lie. Default: around the section."
     )
     side_cover: Annotated[float | None, _COVER] = Field(
         default=None, description="With `face`: clear cover at the row's ends. Default: `cover`."
@@ -76,7 +75,7 @@ class BarRow(Table):
 
     @property
     def depth(self) -> float:
-        """From the face to the centres."""
+        """The axis distance: from the face to the centres of the bars."""
         return self.cover + self.diameter / 2
 
     @model_validator(mode="after")
@@ -106,17 +105,17 @@ class BarRow(Table):
         return [low + inset + i * spacing for i in range(self.count)]
 
     def round_circle(self, radius: float) -> list[XY]:
-        """Anticlockwise from the bottom; `radius` is that of its face."""
+        """The centres on a ring, anticlockwise from the bottom. `radius` is that of the face."""
         if (ring := radius + (self.depth if self.face == "inner" else -self.depth)) <= 0:
             raise Refusal("cover", "leaves no room for the bars. Reduce it.")
         angles = (2 * math.pi * i / self.count for i in range(self.count))
         return [(ring * math.sin(angle), -ring * math.cos(angle)) for angle in angles]
 
     def round_polygon(self, outline: Sequence[XY], *, has_equal_ends: bool) -> list[XY]:
-        """A bar in each corner of a right-angled, anticlockwise outline; the rest go between.
+        """The centres around a right-angled, anticlockwise outline, with a bar in each corner.
 
-        Each goes where the spacing is widest, together with its mirror images: left and right,
-        and also top and bottom if the outline `has_equal_ends`.
+        Each remaining bar goes to the side with the widest spacing. The layout stays symmetric from
+        left to right, and also from top to bottom if the outline `has_equal_ends`.
         """
         if self.count < len(outline) or (has_equal_ends and self.count % 2):
             raise Refusal(
@@ -153,22 +152,22 @@ class BarRow(Table):
 class SteelMesh(Table):
     """A layer of bars in a wall or slab. It takes the temperature of the concrete at its axis."""
 
-    heading: ClassVar[str] = "## `[[geometry.reinforcement]]` in a wall"
     misplaced: ClassVar = {"count": "In a wall, give the `spacing` of the bars."}
 
     diameter: Annotated[float, _DIAMETER] = Field(description="Diameter of each bar.")
-    spacing: Size = Field(description="From centre to centre.")
+    spacing: Size = Field(description="Distance between the bars' centres.")
     cover: Annotated[float, _COVER] = Field(
-        description="Clear cover: the concrete in front of the bars, without any board."
+        description="Clear concrete cover, not counting any board."
     )
     face: Literal["front", "back"] = Field(
-        description="The side that `cover` counts from.", examples=['face = "front"']
+        description="The face from which `cover` is measured.", examples=['face = "front"']
     )
     material: Name = Field(
         description="The name of a `[material.NAME]`.", examples=['material = "NAME"']
     )
     within: Name | None = Field(
-        default=None, description="The material of the layer that holds it. Default: the concrete."
+        default=None,
+        description="The material of the layer that holds the bars. Default: the concrete.",
     )
 
     @model_validator(mode="after")
@@ -179,5 +178,5 @@ class SteelMesh(Table):
 
     @property
     def area(self) -> float:
-        """Of steel, in m² per metre of wall."""
+        """The area of steel, in m² per metre of wall."""
         return math.pi * self.diameter**2 / 4 / self.spacing

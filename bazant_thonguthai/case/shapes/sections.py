@@ -12,7 +12,10 @@ from .reinforced import Section
 from .reinforcement import XY, BarRow
 
 _SIDES = ("left", "right", "bottom", "top")
-_TUBE = "`{ material, thickness, gap_conductance }` of a tube that the sizes include."
+_TUBE = (
+    "An outer tube, `{ material, thickness, gap_conductance }`. The section's "
+    "sizes include the tube."
+)
 
 
 class Upright(Section):
@@ -23,7 +26,7 @@ class Upright(Section):
 
     @property
     def sides(self) -> dict[str, Mirror]:
-        """Where the left, right, bottom and top are."""
+        """The planes of the left, right, bottom and top sides."""
         left = (getattr(self, "inner_diameter", None) or 0.0) / 2
         places = left, left + self.width, 0.0, float(self.height)
         return {name: Mirror(i // 2, places[i]) for i, name in enumerate(_SIDES)}
@@ -40,7 +43,7 @@ class Upright(Section):
         return min(real) - self.skin
 
     def _whole_extent(self, axis: int) -> tuple[float, float] | None:
-        """Of the whole member's concrete; None if it goes on for ever between two mirrors."""
+        """The extent of the whole member's concrete along `axis`; None between two mirrors."""
         low, high = (plane for plane in self.sides.values() if plane.axis == axis)
         if low in self.mirrors and high in self.mirrors:
             return None
@@ -74,22 +77,27 @@ class Upright(Section):
 
 
 class Rectangle(Upright):
-    """Origin at the lower left. Faces `left`, `right`, `bottom` and `top`."""
+    """A rectangular section with its origin at the lower left.
+
+    Faces: `left`, `right`, `bottom` and `top`.
+    """
 
     shape: Literal["rectangle"] = Field(default="rectangle", description="The shape.")
     axisymmetric: StrictBool = Field(
         default=False, description="Revolve the section about x = 0, so that x is the radius."
     )
     inner_diameter: OptionalSize = Field(
-        default=None, description="If axisymmetric: the bore. The left face is then at half of it."
+        default=None,
+        description="If `axisymmetric`: the diameter of the bore, whose "
+        "surface is the `left` face.",
     )
     mirror: Annotated[
         tuple[Literal["left", "right", "bottom", "top"], ...],
         OneOrMore,
     ] = Field(
         default=(),
-        description="A list of the sides that are mirror planes of a larger member. They take no "
-        "`[[boundary]]`, and a bar may be centred on them.",
+        description="A list of the sides that are planes of symmetry of a larger member. They "
+        "take no `[[boundary]]`, and bars may be centred on them.",
     )
     tube: Layer | None = Field(default=None, description=_TUBE)
 
@@ -97,7 +105,9 @@ class Rectangle(Upright):
         if not self.axisymmetric:
             self.refuse(["inner_diameter"], "without axisymmetric = true")
         elif {"left", "right"} & {*self.mirror}:
-            raise Refusal("mirror", 'a revolved section has none but "bottom" and "top".')
+            raise Refusal(
+                "mirror", 'a revolved section can be mirrored only at "bottom" and "top".'
+            )
         elif self.tube:
             raise Refusal("tube", 'cannot be revolved. Use shape = "cylinder" with `layers`.')
         if len({*self.mirror}) < len(self.mirror) or not self.faces:
@@ -120,20 +130,20 @@ class Rectangle(Upright):
 
 
 class Circle(Section):
-    """Origin at the centre. Faces `outer` and, if it is hollow, `inner`."""
+    """A circular section with its origin at the centre. Faces: `outer` and, if hollow, `inner`."""
 
     origin: ClassVar[str] = "the centre"
     axisymmetric: ClassVar[bool] = False
     shape: Literal["circle"] = Field(default="circle", description="The shape.")
-    diameter: Size = Field(description="Diameter of the section.")
+    diameter: Size = Field(description="Outer diameter.")
     inner_diameter: OptionalSize = Field(
-        default=None, description="Diameter of the bore; omit it if solid."
+        default=None, description="Diameter of the bore. Default: solid."
     )
     tube: Layer | None = Field(default=None, description=_TUBE)
 
     @property
     def bore(self) -> float:
-        """Its radius."""
+        """The radius of the bore, or 0 if the section is solid."""
         return (self.inner_diameter or 0.0) / 2
 
     def _check_sizes(self) -> None:
@@ -161,7 +171,7 @@ class Circle(Section):
 
 
 class Flanged(Section):
-    """A web with a flange on top, and perhaps one below."""
+    """A web with a top flange and, in an I-section, a bottom flange."""
 
     axisymmetric: ClassVar[bool] = False
     flanges: ClassVar[int]
@@ -200,9 +210,9 @@ class Flanged(Section):
 
 
 class Tee(Flanged):
-    """Flange on top; origin at the lower left of the bounding box.
+    """A T-section, with the flange on top and the origin at the lower left of its bounding box.
 
-    Faces `top`, `flange_sides`, `flange_underside`, `web` and `bottom`.
+    Faces: `top`, `flange_sides`, `flange_underside`, `web` and `bottom`.
     """
 
     flanges: ClassVar[int] = 1
@@ -214,9 +224,9 @@ class Tee(Flanged):
 
 
 class ISection(Flanged):
-    """Two equal flanges; origin at the lower left.
+    """An I-section with equal flanges, and the origin at the lower left.
 
-    Faces `top`, `top_flange_sides`, `top_flange_underside`, `web`, `bottom_flange_top`,
+    Faces: `top`, `top_flange_sides`, `top_flange_underside`, `web`, `bottom_flange_top`,
     `bottom_flange_sides` and `bottom`.
     """
 
@@ -230,9 +240,9 @@ class ISection(Flanged):
 
 
 class Box(Upright):
-    """In three dimensions; origin at a corner.
+    """A three-dimensional block with its origin at a corner.
 
-    Faces `left`, `right`, `bottom`, `top`, `front` (z = 0) and `back`.
+    Faces: `left`, `right`, `bottom`, `top`, `front` (z = 0) and `back`.
     """
 
     dimension: ClassVar[int] = 3
