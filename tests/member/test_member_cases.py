@@ -21,7 +21,7 @@ def slab(changes=None, **tables):
     ("changes", "said"),
     [
         ({"member.ends": ["pinned", "free"]}, "member.ends: leave a mechanism"),
-        ({"member.ends": ["fixed"]}, "one for each end"),
+        ({"member.ends": ["fixed"]}, "one support for each end"),
         ({"member.ends": ["fixed", "pined"]}, "pinned"),
         ({"member.spans": []}, "from 1 to 8 lengths"),
         ({"member.spans": ["4 m", 4]}, "member.spans.1: 4 has no unit"),
@@ -29,7 +29,7 @@ def slab(changes=None, **tables):
         ({"member.fire_arc": "90 deg"}, "without the `radius`"),
         ({"member": {"radius": "5 m"}}, "load.distributed: has no effect on a ring"),
         ({"member": None}, r"load.distributed: has no effect without a \[member\]"),
-        ({"load.buckling_length": "3 m"}, "spans and ends decide it"),
+        ({"load.buckling_length": "3 m"}, "spans and ends determine the buckling"),
         ({"load.point": [{"at": "5 m", "force": "1 kN/m"}]}, "load.point.0.at: is beyond the end"),
         (
             {"load.end_moments": ["1 kN*m/m"] * 2, "member.ends": ["pinned", "fixed"]},
@@ -44,10 +44,10 @@ def test_bad_input_is_refused_with_its_cause(changes, said):
 
 
 def test_a_walls_units_are_refused_on_a_beam_and_a_beams_are_explained_on_a_wall():
-    with pytest.raises(bt.InputError, match=r"load\.distributed: is for each metre of width"):
+    with pytest.raises(bt.InputError, match=r"load\.distributed: is per metre of width"):
         rectangle(500, ["bottom"]).replace(SPAN)
     (warning,) = slab({"load.distributed": "12 kN/m"}).warnings()
-    assert "load.distributed is taken as that on each metre" in warning
+    assert "load.distributed is taken as a value per metre" in warning
 
 
 def test_every_key_survives_being_saved(tmp_path):

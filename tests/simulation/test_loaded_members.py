@@ -250,7 +250,7 @@ def test_a_load_that_the_cold_member_cannot_carry_is_an_answer(tmp_path):
         ({"load__axial": "2000 kg"}, 'not a unit for a force.*"2000 kN"'),
         ({"load__axial": "2000 kN/m"}, "only a wall takes"),
         ({"load__axial": 2000}, "has no unit"),
-        ({"load__stress": "5 MPa"}, "beside `stress`"),
+        ({"load__stress": "5 MPa"}, "when `stress` is given"),
         ({"material__steel__yield_strength": None}, "yield_strength: is needed with a"),
         ({"material__concrete__strength": None}, "strength: is needed with a"),
         ({"spalling__start": None}, "spalling.start: is needed"),
