@@ -5,17 +5,20 @@ import os
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ..case import Case
 from ..errors import InputError
 from ..text.wording import duration
-from .arrays import hdf5_bytes, read_hdf5
-from .folder import CHECKPOINT, SUMMARY, frame_name, write_whole
+from .folder import CHECKPOINT, SUMMARY, frame_name
 from .formats import FORMAT, check_format, from_checkpoint_1
+from .hdf5 import read_hdf5, write_hdf5
 from .results import RunFiles, open_results
+
+if TYPE_CHECKING:
+    from mpi4py import MPI
 
 type Checkpoint = dict[str, Any]
 """Nested tables. Those called "nodes" and "cells" hold named arrays, in the mesh's input order."""
@@ -34,11 +37,16 @@ def map_arrays(
     return copy
 
 
-def write_checkpoint(checkpoint: Checkpoint, folder: Path) -> None:
-    arrays = {"format": np.array(FORMAT)}
+def write_checkpoint(
+    checkpoint: Checkpoint, folder: Path, comm: "MPI.Comm", chunk_rows: int
+) -> None:
+    """Each rank gives its block of each array; the other values are rank 0's. Collective."""
+    arrays: dict[str, np.ndarray] = {}
     notes = map_arrays(checkpoint, lambda _, name, values: arrays.update({name: values}))
-    arrays["notes"] = np.frombuffer(json.dumps(notes).encode(), dtype=np.uint8)
-    write_whole(folder / CHECKPOINT, hdf5_bytes(arrays), durable=True)
+    if comm.rank == 0:
+        arrays["format"] = np.array(FORMAT)
+        arrays["notes"] = np.frombuffer(json.dumps(notes).encode(), dtype=np.uint8)
+    write_hdf5(folder / CHECKPOINT, arrays, comm, chunk_rows, durable=True)
 
 
 def find_checkpoint(folder: Path, case: Case) -> Checkpoint | None:

@@ -6,6 +6,7 @@ import hashlib
 import json
 import os
 import re
+import secrets
 import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
@@ -38,6 +39,7 @@ _OURS = (
 _MANIFEST, _LOCK = ".manifest.json", ".lock"
 _LOCK_TIMEOUT = 2.0  # s
 _FRAME = re.compile(r"\d{6}\.h5")
+_UNIQUE_PART = re.compile(r"\.(\d{6}|mesh|checkpoint)\.h5\.[0-9a-f]{16}\.part")
 
 
 def frame_name(index: int) -> str:
@@ -47,7 +49,7 @@ def frame_name(index: int) -> str:
 def write_whole(path: Path, content: str | bytes, *, durable: bool = False) -> None:
     """Replace a file so that a reader, or a kill, finds either the old one or the new one."""
     part = path.with_name(f".{path.name}.part")
-    with _explained(path):
+    with explaining_write_errors(path):
         try:
             with open(part, "wb") as file:
                 file.write(
@@ -63,10 +65,18 @@ def write_whole(path: Path, content: str | bytes, *, durable: bool = False) -> N
             raise
 
 
+def unique_part_name(path: Path) -> Path:
+    """A temporary name for a file that several ranks write, which no other file ever had.
+
+    A rank that finds a file of this name therefore has the same file as rank 0.
+    """
+    return path.absolute().with_name(f".{path.name}.{secrets.token_hex(8)}.part")
+
+
 def reach_disk(paths: Iterable[Path]) -> None:
     """Wait until these files, or these folders' lists of names, would survive a power cut."""
     for path in paths:
-        with _explained(path):
+        with explaining_write_errors(path):
             descriptor = os.open(path, os.O_RDONLY)
             try:
                 os.fsync(descriptor)
@@ -78,7 +88,7 @@ def reach_disk(paths: Iterable[Path]) -> None:
 
 
 @contextmanager
-def _explained(path: Path) -> Iterator[None]:
+def explaining_write_errors(path: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:
@@ -146,7 +156,7 @@ class Folder:
         """
         kept, inside = {file.resolve() for file in keep}, self.path.resolve()
         spared = {CASE}
-        with _explained(self.path):
+        with explaining_write_errors(self.path):
             for name in (*_OURS, *sorted(self.adopted())):
                 file = self.path / name
                 if file.resolve() in kept:
@@ -159,16 +169,20 @@ class Folder:
     def keep_edited_case(self) -> None:
         """Before `case.toml` is written again, copy it if someone has worked on it."""
         case, ours = self.path / CASE, self._manifest().get("case")
-        with _explained(case):
+        with explaining_write_errors(case):
             if ours and case.is_file() and _digest(case) != ours:
                 copies = (self.path / f"case.edited-{number}.toml" for number in count(1))
                 copy = next(each for each in copies if not os.path.lexists(each))
                 write_whole(copy, case.read_bytes())
 
     def drop_frames(self, first: int) -> None:
-        with _explained(self.path):
+        """Remove the frames from number `first` on, and any file that a kill left unfinished."""
+        with explaining_write_errors(self.path):
             for file in self._frames():
                 if int(file.stem) >= first:
+                    file.unlink()
+            for file in (*self.path.glob(".*.part"), *self.path.glob(f"{FRAMES}/.*.part")):
+                if _UNIQUE_PART.fullmatch(file.name):
                     file.unlink()
 
     def refuse_contents(self, reuse: bool) -> None:
@@ -234,7 +248,7 @@ class Folder:
     def _hold(self) -> None:
         if self._lock:
             return
-        with _explained(self.path):
+        with explaining_write_errors(self.path):
             self._lock = open(self.path / _LOCK, "a")  # noqa: SIM115
         # The ranks of a job that has just been killed may take a moment to go.
         deadline = time.monotonic() + _LOCK_TIMEOUT * self._reuse

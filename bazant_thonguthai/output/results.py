@@ -19,8 +19,9 @@ from ..errors import InputError
 from ..mechanics.member.record import MemberRecord
 from . import folder as names
 from . import history
-from .arrays import Frame, read_hdf5
+from .arrays import Frame
 from .formats import FORMAT_1_ON_NODES, check_format, from_description_1
+from .hdf5 import read_hdf5
 from .kept_frames import KeptFrames
 from .overview import as_html, on_accuracy
 from .summary import Summary

@@ -19,16 +19,17 @@ CELL_TYPES = {
 
 
 class Index:
-    """No text of the user's goes in here, only our own names and numbers."""
+    """The text of the file. It holds only our own names and numbers, and no text of the user's."""
 
-    def __init__(self, dimension: int, mesh: dict[str, np.ndarray]) -> None:
-        count, corners = mesh["cells"].shape
-        kind = CELL_TYPES[dimension, corners][0]
+    def __init__(self, dimension: int, nodes: int, cells: int, corners: int) -> None:
+        self._counts = {"Node": nodes, "Cell": cells}
+        topology = _item(MESH, "cells", np.dtype(np.int64), cells, corners)
+        geometry = _item(MESH, "points", np.dtype(np.float64), nodes, 3)
         self._mesh = (
-            f'<Topology TopologyType="{kind}" NumberOfElements="{count}" '
-            f'NodesPerElement="{corners}">{_item(MESH, "cells", mesh["cells"])}</Topology>\n'
-            f'<Geometry GeometryType="XYZ">{_item(MESH, "points", mesh["points"])}</Geometry>\n'
-            + _attribute(MESH, "material", mesh["material"], "Cell")
+            f'<Topology TopologyType="{CELL_TYPES[dimension, corners][0]}" '
+            f'NumberOfElements="{cells}" NodesPerElement="{corners}">{topology}</Topology>\n'
+            f'<Geometry GeometryType="XYZ">{geometry}</Geometry>\n'
+            + self._attribute(MESH, "material", np.dtype(np.int32), "Cell")
         )
         self._grids: list[str] = []
 
@@ -36,9 +37,10 @@ class Index:
         return len(self._grids)
 
     def add(self, time: float, frame: Frame) -> None:
+        """Only the names and types of the fields are used, so a block of the frame will do."""
         file = frame_name(len(self._grids))
         attributes = "".join(
-            _attribute(file, name, values, centre)
+            self._attribute(file, name, values.dtype, centre)
             for centre, fields in (("Node", frame.nodes), ("Cell", frame.cells))
             for name, values in sorted(fields.items())
         )
@@ -54,17 +56,16 @@ class Index:
             f"{''.join(self._grids)}</Grid>\n</Domain>\n</Xdmf>\n"
         )
 
+    def _attribute(self, file: str, name: str, dtype: np.dtype, centre: str) -> str:
+        return (
+            f'<Attribute Name="{name}" AttributeType="Scalar" Center="{centre}">'
+            f"{_item(file, name, dtype, self._counts[centre])}</Attribute>\n"
+        )
 
-def _attribute(file: str, name: str, values: np.ndarray, centre: str) -> str:
+
+def _item(file: str, name: str, dtype: np.dtype, *shape: int) -> str:
+    kind = "Float" if dtype.kind == "f" else "Int"
     return (
-        f'<Attribute Name="{name}" AttributeType="Scalar" Center="{centre}">'
-        f"{_item(file, name, values)}</Attribute>\n"
-    )
-
-
-def _item(file: str, name: str, values: np.ndarray) -> str:
-    kind = "Float" if values.dtype.kind == "f" else "Int"
-    return (
-        f'<DataItem Dimensions="{" ".join(map(str, values.shape))}" NumberType="{kind}" '
-        f'Precision="{values.itemsize}" Format="HDF">{file}:/{name}</DataItem>'
+        f'<DataItem Dimensions="{" ".join(map(str, shape))}" NumberType="{kind}" '
+        f'Precision="{dtype.itemsize}" Format="HDF">{file}:/{name}</DataItem>'
     )

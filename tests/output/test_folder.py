@@ -20,7 +20,7 @@ from run_helpers import (
 
 import bazant_thonguthai as bt
 from bazant_thonguthai.case import save_case
-from bazant_thonguthai.output.folder import Folder
+from bazant_thonguthai.output.folder import Folder, unique_part_name
 from bazant_thonguthai.simulation import run as runner
 
 LOG = "time [s],T [degC]\n0,20\n300,600\n"
@@ -213,3 +213,13 @@ def test_an_input_that_is_moved_during_the_run_is_not_missed(tmp_path, monkeypat
     case, march = wall(tmp_path, changes), runner._march
     monkeypatch.setattr(runner, "_march", lambda *a: ((tmp_path / "m.xdmf").unlink(), march(*a)))
     assert run(case, tmp_path / "out").summary.status == "complete"
+
+
+def test_resuming_removes_the_files_that_a_kill_left_unfinished(tmp_path):
+    out = tmp_path / "out"
+    run(wall(tmp_path), out)
+    left = [unique_part_name(out / name) for name in ("checkpoint.h5", "frames/000009.h5")]
+    for file in (*left, out / ".mine.h5.part"):
+        file.write_bytes(b"unfinished")
+    run(wall(tmp_path), out, resume=True)
+    assert list(out.rglob("*.part")) == [out / ".mine.h5.part"]

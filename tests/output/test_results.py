@@ -6,6 +6,7 @@ import json
 import shutil
 from xml.etree import ElementTree
 
+import h5py
 import numpy as np
 import pytest
 import pyvista
@@ -13,7 +14,6 @@ from conftest import ROOT
 from result_helpers import KINDS, PROBES, TITLE, folder_of
 
 import bazant_thonguthai as bt
-from bazant_thonguthai.output.arrays import hdf5_bytes
 from bazant_thonguthai.output.report import write_report
 
 MOIST = {"pressure_MPa", "water_kg_m3", "relative_humidity", "spalling_ratio", "zone"}
@@ -130,7 +130,9 @@ def test_a_newer_or_edited_summary_is_refused(wall, change, message):
 )
 def test_a_damaged_file_is_named(wall, name, damage):
     path = wall / name
-    others = {".json": b"{}", ".csv": b"a\n1\n", ".h5": hdf5_bytes({"temperature_C": np.ones(3)})}
+    with h5py.File(wall / "other.h5", "w") as file:
+        file["temperature_C"] = np.ones(3)
+    others = {".json": b"{}", ".csv": b"a\n1\n", ".h5": (wall / "other.h5").read_bytes()}
     contents = {"empty": b"", "cut": path.read_bytes()[:60], "other": others[path.suffix]}
     path.unlink()
     if damage in contents:

@@ -29,7 +29,3 @@ class Folding:
         for axis, at in self.planes:
             folded[axis] = min(folded[axis], 2 * at - folded[axis])
         return folded
-
-    def unfold(self, on: str, values: np.ndarray) -> np.ndarray:
-        """From the part's "nodes" or "cells", in input order, to the whole's. On rank 0."""
-        return values[self.whole[f"source_of_{on}"]] if self.whole else values

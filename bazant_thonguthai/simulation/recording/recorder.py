@@ -2,101 +2,108 @@
 
 import json
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from importlib import resources
 from pathlib import Path
 
+import numpy as np
+
 from ... import output
 from ...case import named_files, save_case
-from ...errors import InputError
+from ...errors import InputError, OutputError
 from ...output import folder as names
-from ...output.arrays import Frame, hdf5_bytes
 from ...output.checkpoint import Checkpoint, map_arrays, write_checkpoint
 from ...output.folder import Folder, reach_disk, write_whole
+from ...output.hdf5 import write_hdf5
 from ...output.history import HistoryText
 from ...output.results import RunFiles
 from ...output.summary import Summary
 from ...output.xdmf import Index
-from ...runtime.parallel import on_root
+from ...runtime.parallel import on_root, together
 from ..analysis import Analysis
 from ..monitors.member import MemberMonitor
 from .description import describe
 from .frames import FrameGatherer
 
-_ALWAYS_INDEXED = 500  # frames; beyond this the index is rewritten only as often as is cheap
+# The index, the history and the summary are rewritten whole, so not after each quick frame.
+_PROGRESS_INTERVAL = 0.5  # s
+_PROGRESS_SHARE = 0.05  # of the run's time, at most
 
 
 class Recorder:
-    """All methods are collective. Rank 0 does the writing, and all ranks share its errors."""
+    """All methods are collective, and an error on any rank is raised on all of them.
+
+    All ranks write the HDF5 files together. Rank 0 writes the text files.
+    """
 
     def __init__(self, folder: Folder, analysis: Analysis) -> None:
         self._folder, self.analysis = folder, analysis
         self._is_fresh = True
-        self._gatherer = FrameGatherer(analysis)
-        self._mesh = self._gatherer.mesh()
-        if analysis.comm.rank == 0:
-            self._index = Index(analysis.view.space.dim, self._mesh)
+        self._gatherer, view = FrameGatherer(analysis, is_spread=True), analysis.view
+        self._index = Index(view.space.dim, view.nodes, view.cells, view.space.cell_nodes.shape[1])
+        self._frame_count = 0
+        self._is_index_stale = False  # on rank 0
         self._history = HistoryText()
-        self._not_on_disk: list[Path] = []  # written since the last checkpoint
-        self._index_due = 0.0
+        self._not_on_disk: list[Path] = []  # written by this rank since the last checkpoint
+        self._progress_due = 0.0
 
     def restore(self, checkpoint: Checkpoint) -> None:
-        """The arrays are on rank 0 alone. Its frames are looked at too, and nothing is changed."""
-        order = self._gatherer.order
-        self.analysis.restore(map_arrays(checkpoint, lambda on, _, whole: order[on].scatter(whole)))
+        """Load a checkpoint, whose arrays are on rank 0, and check the frames before it.
+
+        Nothing in the folder is changed.
+        """
+        from_root = self._gatherer.from_root
+        self.analysis.restore(map_arrays(checkpoint, lambda on, _, whole: from_root(on, whole)))
         self._is_fresh = False
-        self._on_root(self._index_stored_frames)
+        self._frame_count = on_root(self.analysis.comm, self._index_stored_frames)
 
     def start(self) -> None:
         """Lay out the folder with the frames so far: the first, or those before the checkpoint."""
         analysis, folder = self.analysis, self._folder
-        frame, description = self._gatherer.frame(), describe(analysis)
+        description = describe(analysis)
 
-        def lay_out() -> None:
+        def prepare() -> None:
             if self._is_fresh:
                 folder.clear(keep=named_files(analysis.case))
-            elif not analysis.is_finished:  # nothing may go on saying "complete"
+            elif not analysis.is_finished:  # no file may still say "complete"
                 self._write(names.SUMMARY, analysis.summary("stopped").to_json())
                 (folder.path / names.REPORT).unlink(missing_ok=True)
             folder.keep_edited_case()
             folder.adopt(save_case(analysis.case, folder.path))
-            if self._is_fresh:
-                self._write(names.MESH, hdf5_bytes(self._mesh))
-                self._not_on_disk.append(folder.path / names.MESH)
-            if len(self._index) < len(analysis.peaks.rows):
-                self._write_frame(frame)
+
+        def finish() -> None:
             self._write(names.DESCRIPTION, json.dumps(description))
             script = resources.files(output) / "templates" / "open_in_paraview.py.txt"
             self._write(names.PARAVIEW, script.read_bytes())
             self._write_index()
-            folder.drop_frames(len(self._index))
+            folder.drop_frames(self._frame_count)
 
-        self._on_root(lay_out)
-        self._mesh = {}
+        self._on_root(prepare)
+        if self._is_fresh:
+            self._write_arrays(names.MESH, self._gatherer.mesh())
+        if self._frame_count < len(analysis.peaks.rows):
+            self._write_frame()
+        self._on_root(finish)
         if self._is_fresh:
             self.checkpoint()
 
     def frame(self) -> None:
-        """Write the fields and the row that the analysis has just reached."""
-        frame = self._gatherer.frame()
-
-        def write() -> None:
-            self._write_frame(frame)
-            if len(self._index) <= _ALWAYS_INDEXED or time.monotonic() >= self._index_due:
-                self._note_progress()
-
-        self._on_root(write)
+        """Write the fields of the output time that the analysis has just reached."""
+        self._write_frame()
+        self._on_root(self._note_progress_if_due)
 
     def checkpoint(self) -> None:
         """Write the checkpoint, and bring the index and the summary up to it."""
         self.analysis.peaks.survey()
-        order, path = self._gatherer.order, self._folder.path
-        checkpoint = map_arrays(self.analysis.save(), lambda on, _, own: order[on].gather(own))
+        comm, path, to_blocks = self.analysis.comm, self._folder.path, self._gatherer.to_blocks
+        checkpoint = map_arrays(self.analysis.save(), lambda on, _, own: to_blocks(on, own))
+        with together(comm):  # a checkpoint must not outlast the frames before it
+            reach_disk([*self._not_on_disk, *[path / names.FRAMES, path] * (comm.rank == 0)])
+        self._not_on_disk.clear()
+        write_checkpoint(checkpoint, path, comm, self._gatherer.part_chunk_rows)
 
         def write() -> None:
-            reach_disk([*self._not_on_disk, path / names.FRAMES, path])
-            self._not_on_disk.clear()
-            write_checkpoint(checkpoint, path)
             resistance = self.analysis.resistance
             if isinstance(resistance, MemberMonitor):
                 self._write(names.MEMBER, json.dumps(resistance.member.record().to_table()))
@@ -110,10 +117,13 @@ class Recorder:
         self._on_root(lambda: self.summarise_alone(summary))
 
     def summarise_alone(self, summary: Summary) -> None:
-        """Not collective: for a rank that cannot count on the others any more."""
+        """Not collective: for a rank that has met an error which the others may not know of."""
+        if self._is_index_stale:
+            with suppress(OutputError):  # the summary matters more, and may still fit
+                self._write_index()
         self._write(names.SUMMARY, summary.to_json())
 
-    def _index_stored_frames(self) -> None:
+    def _index_stored_frames(self) -> int:
         files = RunFiles(self._folder.path)
         for number, row in enumerate(self.analysis.peaks.rows):
             try:
@@ -121,24 +131,40 @@ class Recorder:
             except InputError as error:
                 if row["time_s"] != self.analysis.time:  # that one is written again
                     raise InputError(f"The run cannot be resumed: {error}") from None
+        return len(self._index)
 
-    def _write_frame(self, frame: Frame) -> None:
-        name = names.frame_name(len(self._index))
-        frame = frame.compact()
-        self._write(name, hdf5_bytes(frame.nodes | frame.cells, on_nodes=list(frame.nodes)))
-        self._not_on_disk.append(self._folder.path / name)
-        self._index.add(self.analysis.time, frame)
+    def _write_frame(self) -> None:
+        comm = self.analysis.comm
+        frame, name = self._gatherer.frame().compact(comm), names.frame_name(self._frame_count)
+        self._write_arrays(name, frame.nodes | frame.cells, on_nodes=list(frame.nodes))
+        self._frame_count += 1
+        if comm.rank == 0:
+            self._index.add(self.analysis.time, frame)
+
+    def _write_arrays(
+        self, name: str, blocks: dict[str, np.ndarray], on_nodes: Sequence[str] = ()
+    ) -> None:
+        path, rows = self._folder.path / name, self._gatherer.chunk_rows
+        if written := write_hdf5(path, blocks, self.analysis.comm, rows, on_nodes=on_nodes):
+            self._not_on_disk.append(written)
+
+    def _note_progress_if_due(self) -> None:
+        self._is_index_stale = True
+        if time.monotonic() >= self._progress_due:
+            self._note_progress()
 
     def _note_progress(self) -> None:
         """The status is "stopped" until the very end, since the run may be killed at any time."""
         began = time.monotonic()
         self._write_index()
         self.summarise_alone(self.analysis.summary("stopped"))
-        self._index_due = began + 20 * (time.monotonic() - began)
+        cost = time.monotonic() - began
+        self._progress_due = began + max(_PROGRESS_INTERVAL, cost / _PROGRESS_SHARE)
 
     def _write_index(self) -> None:
         self._write(names.INDEX, self._index.text())
-        self._write(names.HISTORY, self._history.of(self.analysis.peaks.rows))
+        self._write(names.HISTORY, self._history.of(self.analysis.peaks.rows[: self._frame_count]))
+        self._is_index_stale = False
 
     def _write(self, name: str, content: str | bytes) -> None:
         write_whole(self._folder.path / name, content)
