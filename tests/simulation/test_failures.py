@@ -160,12 +160,14 @@ def test_a_file_that_outgrows_its_quota(tmp_path, mpirun):
         import resource, sys
         from bazant_thonguthai import cli
         from bazant_thonguthai.simulation import run as runner
+        from bazant_thonguthai.simulation.recording import recorder
 
         def march(*arguments, march=runner._march):
             resource.setrlimit(resource.RLIMIT_FSIZE, (20_000, 20_000))
             march(*arguments)
 
         runner._march = march
+        recorder._PROGRESS_INTERVAL, recorder._PROGRESS_SHARE = 0, 1  # index every frame
         cli.main(sys.argv[1:])
     """
     out, case = tmp_path / "out", wall_file(tmp_path)
