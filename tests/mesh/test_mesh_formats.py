@@ -228,7 +228,7 @@ def test_the_advice_on_a_step_file_leads_to_a_body(tmp_path):
 
 def test_the_advice_on_a_drawing_leads_to_a_body(tmp_path):
     (tmp_path / "a.dxf").write_text("0\nEOF\n")
-    script = re.search("give that: (.*;) An arc", advice_on(tmp_path / "a.dxf"))[1]
+    script = re.search("as the mesh: (.*;) An arc", advice_on(tmp_path / "a.dxf"))[1]
     domain = domain_of(in_mm(tmp_path / "section.geo", script), "fire")
     assert size_of(domain, "concrete") == pytest.approx(0.03)
 
