@@ -1,7 +1,12 @@
 """A field in a plane as small pictures, on one scale of colour."""
 
+from contextlib import suppress
+
 import numpy as np
 
+from ...errors import OutputError
+from ...runtime.environment import cache_folder
+from ..folder import write_whole
 from .drawing import Canvas, Key
 from .palette import CLEAR, GREY, STEEL, rgba
 from .scene import Scene
@@ -30,15 +35,14 @@ class Painter:
         scene: Scene,
         material: np.ndarray,
     ) -> None:
-        from matplotlib import colormaps  # slow to load, and a wall needs no colour map
-
         self._low, self._high = low, high
-        scale = colormaps[colours].resampled(_LEVELS)(np.arange(_LEVELS), bytes=True)
+        scale = _colour_scale(colours)
         sheet.add_scale(scale, low, high)
         self._palette = np.vstack([scale, rgba(*_MARKS)])
         blank = np.where(scene.is_anchored[material], _STEEL, _SOLID)
         self._blank = np.where(material >= 0, blank, _OUTSIDE).astype(np.uint8)
-        self._hatching = np.where(np.indices(material.shape).sum(axis=0) % 8 == 0, _HATCH, _LOST)
+        diagonals = np.add.outer(*map(np.arange, material.shape))
+        self._hatching = np.where(diagonals % 8 == 0, _HATCH, _LOST).astype(np.uint8)
         self._used: set[int] = set()
 
     def picture(
@@ -49,7 +53,7 @@ class Painter:
         )
         indices = np.where(np.isnan(values), self._blank, levels).astype(np.uint8)
         if is_lost is not None:
-            indices[is_lost] = self._hatching[is_lost]
+            np.copyto(indices, self._hatching, where=is_lost)
         if isotherm:
             hot, cool = values >= 500, values < 500
             indices[(hot & neighbours(cool)) | (cool & neighbours(hot))] = _ISOTHERM
@@ -59,6 +63,19 @@ class Painter:
     def legend(self) -> list[Key]:
         """The keys of the marks that the pictures have used so far."""
         return [key for mark, key in _KEYS.items() if mark in self._used]
+
+
+def _colour_scale(name: str) -> np.ndarray:
+    """A colour map of Matplotlib's. It is cached, because Matplotlib takes long to load."""
+    path = cache_folder() / f"colours-{name.encode().hex()}-{_LEVELS}"
+    with suppress(OSError, ValueError):
+        return np.frombuffer(path.read_bytes(), np.uint8).reshape(_LEVELS, 4)
+    from matplotlib import colormaps
+
+    scale = np.asarray(colormaps[name].resampled(_LEVELS)(np.arange(_LEVELS), bytes=True))
+    with suppress(OutputError):
+        write_whole(path, scale.tobytes())
+    return scale
 
 
 def neighbours(pixels: np.ndarray) -> np.ndarray:

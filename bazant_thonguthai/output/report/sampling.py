@@ -49,7 +49,7 @@ class Sampler:
 
     def of_cells(self, values: np.ndarray) -> np.ndarray:
         """The cells' integer values on the grid. They are −1 outside the body."""
-        return np.where(self.cell >= 0, values[self.cell], -1).astype(np.int16)
+        return np.append(values, -1).astype(np.int16).take(self.cell)
 
 
 def nearest(points: np.ndarray, grid: np.ndarray) -> np.ndarray:

@@ -1,4 +1,4 @@
-"""What the report looks at: a plane, a line into the body, and the fields on them over time.
+"""What the report draws: the fields over time, on a plane and on a line into the body.
 
 Lengths are in millimetres here, as on the page.
 """
@@ -102,12 +102,14 @@ class Scene:
         self.times = results.times[indices]
         self.on_line: list[Sampled] = []
         self.on_plane: list[Sampled] = []
+        views = [(self.on_line, self.line.sampler, self._blanks(self.line.sampler))]
+        if self.plane:
+            views.append((self.on_plane, self.plane.sampler, self._blanks(self.plane.sampler)))
         states = []
         for index in indices:
             frame = stored.frame(index)
-            self.on_line.append(self._sample(self.line.sampler, frame))
-            if self.plane:
-                self.on_plane.append(self._sample(self.plane.sampler, frame))
+            for sampled, sampler, blanks in views:
+                sampled.append(self._sample(sampler, blanks, frame))
             if "pressure_MPa" in frame.nodes:
                 states.append(self._states(frame.nodes | frame.cells))
         self.states = np.concatenate(states) if states else np.zeros((0, 2))  # °C, MPa
@@ -194,29 +196,32 @@ class Scene:
         extent = (low[across], high[across], low[up], high[up])
         return Plane((across, up), extent, aspect, aspect != true_aspect, cut, sampler)
 
-    def _sample(self, sampler: Sampler, frame: Frame) -> Sampled:
-        """A field is NaN where the concrete is lost, and moisture where there are no pores."""
-        sampled, material = {}, self.material[sampler.cell]
-        is_solid = ~self.is_porous[material]
+    def _blanks(self, sampler: Sampler) -> dict[str, np.ndarray]:
+        """For each field, the places where it has no meaning, such as moisture in steel."""
+        material, blanks = self.material[sampler.cell], {}
         for name, field in self.fields.items():
+            applies = (
+                self.is_stressed if name == STRESS else self.is_porous | (not field.needs_pores)
+            )
+            blanks[name] = (sampler.cell < 0) | ~applies[material]
+        return blanks
+
+    def _sample(self, sampler: Sampler, blanks: dict[str, np.ndarray], frame: Frame) -> Sampled:
+        """A frame's fields on a grid. They are NaN at the `blanks`, and where concrete is lost."""
+        sampled = {"zone": sampler.of_cells(frame.cells["zone"])} if "zone" in frame.cells else {}
+        is_lost = sampled["zone"] > 0 if sampled and self.removes else None
+        for name, is_blank in blanks.items():
             if name in frame.nodes:
                 values = sampler.of_nodes(frame.nodes[name])
             else:  # a frame that an earlier release wrote may not have it at all
                 cells = frame.cells.get(name, np.full(len(self.cells), np.nan))
-                values = np.where(sampler.cell >= 0, cells[sampler.cell], np.nan)
-            is_blank = (
-                ~self.is_stressed[material] if name == STRESS else is_solid & field.needs_pores
-            )
-            sampled[name] = np.where(is_blank, np.nan, values)
-        if "zone" in frame.cells:
-            zones = sampler.of_cells(frame.cells["zone"])
-            for values in sampled.values():
-                values[(zones > 0) & self.removes] = np.nan
-            sampled["zone"] = zones
+                values = cells.astype(np.float32).take(sampler.cell)
+            np.copyto(values, np.nan, where=is_blank if is_lost is None else is_blank | is_lost)
+            sampled[name] = values
         return sampled
 
     def _states(self, fields: dict[str, np.ndarray]) -> np.ndarray:
-        """At the centres of porous cells, where the criterion is applied; always the worst."""
+        """Temperature and pressure at the centres of porous cells, including the worst ones."""
         is_shown = self.is_porous[self.material]
         if self.removes and "zone" in fields:
             is_shown &= fields["zone"] == 0
@@ -224,9 +229,9 @@ class Scene:
         if len(cells) > _STATE_CELLS:
             worst = cells[np.argsort(fields.get("spalling_ratio", is_shown)[cells])[-100:]]
             cells = np.r_[np.random.default_rng(0).choice(cells, _STATE_CELLS), worst]
-        nodes = self.cells[cells]
+        nodes = self.cells[cells].T.copy()  # a mean over rows is quicker than one along them
         return np.column_stack(
-            [fields[name][nodes].mean(axis=1) for name in ("temperature_C", "pressure_MPa")]
+            [fields[name][nodes].mean(axis=0) for name in ("temperature_C", "pressure_MPa")]
         )
 
 

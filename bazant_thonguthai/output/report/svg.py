@@ -7,6 +7,7 @@ from html import escape
 import numpy as np
 from PIL import Image
 
+_COMPRESSION = 4  # a higher level takes twice as long, and saves little
 _FARTHEST = 1e6  # a point beyond this is drawn here, where browsers can still render it
 
 
@@ -63,7 +64,7 @@ def unbroken(is_member: np.ndarray) -> list[np.ndarray]:
 
 def png(image: Image.Image) -> str:
     content = io.BytesIO()
-    image.save(content, "png")
+    image.save(content, "png", compress_level=_COMPRESSION)
     return data_address("png", content.getvalue())
 
 
