@@ -1,5 +1,6 @@
 """The [load] table."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Annotated, Any, Literal, Self
 
@@ -34,6 +35,10 @@ class _WholeOrPerMetre:
     per_metre: Kind
 
     def __call__(self, value: Any, info: Any) -> Quantity:
+        # Trying `whole` first would start pint, which is slow, only to refuse the unit.
+        if self.per_metre.lists_unit_of(value):
+            with suppress(ValueError):
+                return self.per_metre.parse(value)
         try:
             return self.whole.parse(value, info.field_name)
         except ValueError as error:

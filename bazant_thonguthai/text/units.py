@@ -112,6 +112,14 @@ class Kind:
             return Scale(1.0)
         return self.spellings.get(squeezed) or _scale_by_pint(self, unit)
 
+    def lists_unit_of(self, value: object) -> bool:
+        """Whether the unit of `value` is in this kind's table, so that pint is not needed."""
+        try:
+            unit = _squeezed(self._split(value)[1])
+        except ValueError:
+            return False
+        return unit == _squeezed(self.si) or unit in self.spellings
+
     def scale_by_pint(self, unit: str) -> Scale:
         cure = f'Write {self.noun} as in "{self.example}".'
         if names_a_ton(unit):

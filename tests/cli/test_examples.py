@@ -1,5 +1,8 @@
 """The starter cases that `init` writes."""
 
+import subprocess
+import sys
+
 import pytest
 
 import bazant_thonguthai as bt
@@ -58,3 +61,13 @@ def test_behind_a_board_the_probe_reads_the_concrete_and_depths_are_explained():
     assert history["interface.pressure_MPa"] == pytest.approx(history["max_pressure_MPa"], rel=0.02)
     assert results.summary.spalling_depth_mm > 5
     assert sum("include the 5 mm of lining" in each for each in results.summary.warnings) == 1
+
+
+def test_the_starters_load_without_pint_or_scipy():
+    script = (
+        "import sys; from bazant_thonguthai.case import load_case;"
+        "print(len([load_case(path) for path in sys.argv[1:]]) > 0,"
+        " {'pint', 'scipy'} & set(sys.modules))"
+    )
+    command = [sys.executable, "-c", script, *EXAMPLES.glob("*.toml")]
+    assert subprocess.check_output(command, text=True) == "True set()\n"
