@@ -251,6 +251,8 @@ def _not_understood(extra: list[str], options: argparse.Namespace) -> str:
 def main(arguments: Sequence[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):  # printing "°C" must not fail in an ASCII locale
         getattr(stream, "reconfigure", lambda **_: None)(errors="replace")
+    # Imports create so many objects that collecting at the default threshold slows the start.
+    gc.set_threshold(100_000)
     atexit.register(gc.freeze)  # skipping the final garbage collection speeds up the exit
     with exit_on_error():
         top = parser()
