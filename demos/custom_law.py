@@ -1,4 +1,4 @@
-"""A law of your own: Bažant's permeability, opened for good by fibres that melt near 165 °C.
+"""A law of your own: Bažant's permeability, raised permanently when fibres melt near 165 °C.
 
 python demos/custom_law.py [KEY=VALUE]...      such as time.end="30 min"
 """
@@ -12,7 +12,10 @@ import bazant_thonguthai as bt
 
 
 def with_fibres(theta, P, theta_max):
-    """κ [m/s] from θ [K] and P [Pa]. The thirtyfold rise is an illustration, not a measurement."""
+    """Permeability [m/s] from θ [K], P [Pa] and the highest θ so far.
+
+    The thirtyfold rise is an illustration, not a measurement.
+    """
     melted = 1 / (1 + ufl.exp((438.15 - theta_max) / 10))
     return bt.Permeability(2e-14)(theta, P) * (1 + 29 * melted)
 

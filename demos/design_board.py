@@ -1,4 +1,4 @@
-"""The thinnest board that keeps a tunnel segment within its limits of temperature.
+"""The thinnest board that keeps a tunnel segment within its temperature limits.
 
 python demos/design_board.py [KEY=VALUE]...      such as time.end="60 min"
 """

@@ -1,4 +1,4 @@
-"""The fastest schedule that dries a castable lining within its limit of pressure.
+"""The fastest schedule that dries a castable lining within its pressure limit.
 
 python demos/design_dryout.py [KEY=VALUE]...      such as limit.0.max="0.4 MPa"
 """

@@ -1,4 +1,4 @@
-"""The least dose of fibres that brings a slab's probability of spalling under 20 %.
+"""The smallest fibre dose that brings a slab's probability of spalling under 20 %.
 
 python demos/design_fibres.py [KEY=VALUE]...      such as limit.0.max="10 %"
 """

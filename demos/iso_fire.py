@@ -10,9 +10,9 @@ import bazant_thonguthai as bt
 from paper_figures import draw_figures
 
 parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-parser.add_argument("--out", default="results/iso_fire", help="if taken, a number is appended")
-parser.add_argument("--cells", type=int, default=80, help="along each side")
-parser.add_argument("--end", type=float, default=60, help="in minutes")
+parser.add_argument("--out", default="results/iso_fire", help="numbered if it already exists")
+parser.add_argument("--cells", type=int, default=80, help="number of cells along each side")
+parser.add_argument("--end", type=float, default=60, help="duration of the fire, in minutes")
 parser.add_argument(
     "--faces", nargs="+", default=["left", "bottom"], help="heated: left, right, bottom, top or all"
 )

@@ -1,8 +1,8 @@
-"""A real test: fit the gas permeability to two of Kalifa's pressure gauges, and predict the others.
+"""Fit the gas permeability to two pressure gauges of Kalifa's slab test, and predict the others.
 
 python demos/kalifa.py
 
-Beside the fit stands the `mix` preset as it is, given only the strength and the moisture.
+For comparison, the demo also runs the `mix` of kalifa.toml with the preset's own permeability.
 
 The peaks below are those of Kalifa, Menneteau and Quenard (2000), mix M100. They are second-hand
 readings of the published curves, from the repository tankiet1907/cast3m-m2internship, and have
@@ -35,7 +35,7 @@ HEADER = (
 
 
 def write_peaks(path):
-    """A log that holds the two fitted peaks, and nothing beside them."""
+    """Write a measurement log that contains only the two peaks to be fitted."""
     lines = ["time_min," + ",".join(f"{name}.pressure_MPa" for name in FITTED), "0,0,0"]
     for name in FITTED:
         minute, peak = PEAKS[name]
@@ -44,8 +44,8 @@ def write_peaks(path):
     return path
 
 
-def reading(results, name):
-    """What that gauge would have shown."""
+def gauge_pressure(results, name):
+    """The computed gauge pressure [MPa] at a probe, against time."""
     return (results.history[f"{name}.pressure_MPa"] - ATMOSPHERE).clip(0)
 
 
@@ -58,16 +58,16 @@ def compare(fitted, preset, out):
     print("\nGauge  Role       Measured           Model              Error   Preset    Error")
     for name, (minute, peak) in PEAKS.items():
         role = "fitted" if name in FITTED else "predicted"
-        curve, usual = reading(fitted, name), reading(preset, name).max()
+        curve, preset_peak = gauge_pressure(fitted, name), gauge_pressure(preset, name).max()
         highest, when = curve.max(), minutes[curve.argmax()]
-        error, usual_error = highest / peak - 1, usual / peak - 1
+        error, preset_error = highest / peak - 1, preset_peak / peak - 1
         predicted += [abs(error)] * (name not in FITTED)
-        unfitted.append(abs(usual_error))
-        figures = (peak, minute, highest, when, error, usual, usual_error)
+        unfitted.append(abs(preset_error))
+        figures = (peak, minute, highest, when, error, preset_peak, preset_error)
         rows.append([name, role, *(round(each, 4) for each in figures)])
         print(
             f"{name:6} {role:10} {peak:.2f} MPa, {minute:3} min  {highest:.2f} MPa, {when:3.0f} "
-            f"min  {error:+5.0%}   {usual:.2f} MPa  {usual_error:+5.0%}"
+            f"min  {error:+5.0%}   {preset_peak:.2f} MPa  {preset_error:+5.0%}"
         )
         (line,) = axes.plot(minutes, curve, "--" if name in FITTED else "-", label=f"{name} {role}")
         axes.plot(minute, peak, "o", color=line.get_color())

@@ -1,4 +1,4 @@
-"""The starters `slab`, `plank` and `ring`, each run as it is and with one thing changed.
+"""The starters `slab`, `plank` and `ring`, each run unchanged and with one input changed.
 
 python demos/members.py [KEY=VALUE]...      such as time.end="30 min"
 """

@@ -1,7 +1,7 @@
-"""The figures of Beneš, Štefan and Zeman, drawn off screen into the folder of a run.
+"""Draw the figures of Beneš, Štefan and Zeman off screen, into a run's results folder.
 
-PyVista renders the fields in a process of its own, because without OpenGL it crashes rather than
-raising an error. Matplotlib frames them, and draws the curves.
+PyVista renders the fields in a separate process, because without OpenGL it crashes rather than
+raising an error. Matplotlib adds the axes and colour bars, and draws the curves.
 """
 
 import subprocess
@@ -14,14 +14,14 @@ import numpy as np
 
 import bazant_thonguthai as bt
 
-FIELD_TIMES, ZONE_TIMES = (1 / 2, 1), (2 / 3, 1)  # of the hour, or of a shorter run
+FIELD_TIMES, ZONE_TIMES = (1 / 2, 1), (2 / 3, 1)  # fractions of an hour, or of a shorter run
 PAPER_FIELDS = {  # label and colour map
     "temperature_C": ("Temperature [°C]", "inferno"),
     "pressure_MPa": ("Pore pressure [MPa]", "viridis"),
     "water_kg_m3": ("Water content [kg/m³]", "cividis"),
 }
 ZONE_NAMES, ZONE_COLOURS = ("Stable", "Unstable", "Failed"), ("#dde3e8", "#e69f00", "#7a1f4d")
-PRINTED_LAWS = {  # as the paper prints them, against °C
+PRINTED_LAWS = {  # the laws as printed in the paper, with t in °C
     "Thermal conductivity": ("λ [W/m/K]", lambda t: 1.68 - 1.9055e-3 * t + 8.2e-7 * t**2),
     "Heat capacity of the skeleton": ("C [J/kg/K]", lambda t: 900 + t / 1.5 - (t / 60) ** 2),
     "Dehydrated water": ("$w_d$ [kg/m³]", lambda t: np.interp(t, (100, 700), (0, 72))),
@@ -35,7 +35,7 @@ NO_OPENGL = (
 
 
 def draw_figures(case, results):
-    """Collective: rank 0 draws, while the others sleep."""
+    """Draw all figures. Call this on every rank: rank 0 draws, and the others sleep."""
     from mpi4py import MPI
 
     try:
@@ -70,13 +70,14 @@ def _draw(case, results):
     print(f"  Figures              {', '.join(figures)} in {results.folder}", flush=True)
 
 
-def _moments(results, shares):
-    wanted = min(results.times[-1], 3600) * np.array(shares)
+def _frame_times(results, fractions):
+    """The output times nearest to these fractions of the first hour."""
+    wanted = min(results.times[-1], 3600) * np.array(fractions)
     return sorted({results.times[np.abs(results.times - each).argmin()] for each in wanted})
 
 
 def _render(results, file):
-    """Save a picture of each field at each time that just fills the section, and its scale."""
+    """Save an image of each field at each time, cropped to the section, and its colour range."""
     import pyvista
 
     plotter = pyvista.Plotter(off_screen=True, window_size=(480, 480), lighting="none")
@@ -92,7 +93,7 @@ def _render(results, file):
         plotter.render()
         return plotter.screenshot()
 
-    frames = [results.frame(moment) for moment in _moments(results, FIELD_TIMES)]
+    frames = [results.frame(moment) for moment in _frame_times(results, FIELD_TIMES)]
     for name in PAPER_FIELDS:
         scale = [0, max(frame[name].max() for frame in frames)]
         style = {"scalars": name, "clim": scale, "cmap": PAPER_FIELDS[name][1]}
@@ -100,7 +101,7 @@ def _render(results, file):
         panels[f"{name} scale"] = scale
     panels["zone"] = [
         picture(results.frame(moment), scalars="zone", clim=[-0.5, 2.5], cmap=list(ZONE_COLOURS))
-        for moment in _moments(results, ZONE_TIMES)
+        for moment in _frame_times(results, ZONE_TIMES)
     ]
     np.savez(file, **panels)
 
@@ -116,7 +117,7 @@ def _fields(results, rendered):
     from matplotlib.cm import ScalarMappable
     from matplotlib.colors import Normalize
 
-    moments = _moments(results, FIELD_TIMES)
+    moments = _frame_times(results, FIELD_TIMES)
     figure, grid = _figure(len(moments), 3, (10, 3.2 * len(moments) + 0.8))
     for column, name in zip(grid.T, PAPER_FIELDS, strict=True):
         label, colours = PAPER_FIELDS[name]
@@ -133,7 +134,7 @@ def _fields(results, rendered):
 def _zones(results, rendered):
     from matplotlib.patches import Patch
 
-    moments = _moments(results, ZONE_TIMES)
+    moments = _frame_times(results, ZONE_TIMES)
     figure, (row,) = _figure(1, len(moments), (8, 4.4))
     for axes, moment, picture in zip(row, moments, rendered["zone"], strict=True):
         axes.imshow(picture, extent=rendered["extent"])

@@ -1,4 +1,4 @@
-"""A term of your own: water that also moves from hot to cold, by thermodiffusion (Soret's effect).
+"""A term of your own: thermodiffusion (the Soret effect), which moves water from hot to cold.
 
 python demos/thermodiffusion.py [KEY=VALUE]...      such as time.end="30 min"
 """
@@ -17,13 +17,13 @@ SORET = 5e-10  # D, m²/s/K. This value is an illustration, not a measurement.
 
 
 def thermodiffusion(u, v, material):
-    """The flux J = −D w grad θ adds −J·grad v to the balance of water, and nothing to heat's."""
+    """The flux J = −D w grad θ adds −J·grad v to the water balance and 0 to the heat balance."""
     return 0, SORET * u.water * dot(grad(u.temperature), grad(v))
 
 
 with bt.exit_on_error():
     wall = bt.load_case(Path(__file__).with_name("custom_law.toml"), sys.argv[1:])
-    # The automatic mesh knows nothing of added terms, so the cells are given.
+    # Automatic mesh sizing ignores added terms, so the cell size is set here.
     wall = wall.replace({"numerics.backend": "dolfinx", "numerics.cell_size": "0.5 mm"})
     runs = {
         "Seepage alone": bt.run(wall, "results/seepage", unique=True),

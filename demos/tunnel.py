@@ -1,4 +1,4 @@
-"""A tunnel lining in the RWS fire: bare, behind a tight board, and behind one that lets vapour out.
+"""A tunnel lining in the RWS fire: bare, behind a vapour-tight board, and behind a vented board.
 
 python demos/tunnel.py [KEY=VALUE]...      such as time.end="30 min"
 """
@@ -10,7 +10,7 @@ from mpi4py import MPI
 
 import bazant_thonguthai as bt
 
-# A porous board, or one with open joints. It holds next to no water, and does not itself spall.
+# A porous board, or one with open joints. It holds almost no water, and does not spall.
 VENTED = {
     "material.board.permeability": "1e-10 m/s",
     "material.board.cement": "15 kg/m^3",
