@@ -1,4 +1,4 @@
-# Any Debian or Ubuntu whose python3 is 3.12 or newer. Give a digest to fix the base exactly.
+# Any Debian or Ubuntu whose python3 is 3.12 or newer. Give a digest to pin the base image.
 ARG BASE=docker.io/library/debian:trixie-slim
 FROM --platform=linux/amd64 ${BASE}
 
@@ -27,7 +27,7 @@ RUN pip install --quiet --no-cache-dir --no-index --no-deps --no-build-isolation
     && install -d -m 1777 /app/results \
     && useradd --create-home --uid 1000 user
 
-# There is no display, so go straight to software rendering.
+# There is no display, so select software rendering directly.
 ENV VTK_DEFAULT_OPENGL_WINDOW=vtkOSOpenGLRenderWindow
 USER 1000:1000
 WORKDIR /app

@@ -1,10 +1,10 @@
-"""Check that runs agree.
+"""Check that the results of several runs agree.
 
-compare_runs.py RUN RUN...    runs of one case finished, with the first one's peak and pictures
-compare_runs.py OLD NEW       each run in the folder OLD has the figures of its namesake in NEW
+compare_runs.py RUN RUN...    runs of one case finished, with the same peak pressure and pictures
+compare_runs.py OLD NEW       each run in the folder OLD matches the run of the same name in NEW
 
-The second form takes every figure, column and field of the old run, so the new one may hold more.
-It prints the largest difference of each kind, as a share of that quantity's largest value.
+The second form compares every summary value, history column and field of the old run; the new run
+may have more. It prints the largest difference of each kind, relative to the quantity's maximum.
 """
 
 import json
@@ -19,8 +19,8 @@ import bazant_thonguthai as bt
 
 TOLERANCE = 1e-5
 ATMOSPHERE_MPA = 0.1
-# These tell how a result was reached, and not what it is.
-EFFORT = (
+# These summary entries describe the solution process or the wording, not the result.
+NOT_COMPARED = (
     *("steps", "rejected_steps", "newton_iterations", "linear_iterations", "solve_seconds"),
     *("ranks", "water_balance_error", "format", "versions", "verdict", "warnings"),
 )
@@ -56,7 +56,7 @@ def compare_one_case(reference, *others):
 
 
 def difference(old, new):
-    """Infinite if `new` is missing, has another shape, or is empty in other places."""
+    """The largest relative difference; infinite if `new` is missing or its shape or NaNs differ."""
     if old is None or new is None or isinstance(old, str):
         return 0.0 if old is new or (isinstance(old, str) and old == new) else math.inf
     old, new = np.asarray(old, float), np.asarray(new, float)
@@ -71,12 +71,12 @@ def figures(entry, name=""):
     if not isinstance(entry, dict | list):
         return {name[1:]: entry}
     parts = entry.items() if isinstance(entry, dict) else enumerate(entry)
-    kept = (figures(part, f"{name}.{key}") for key, part in parts if key not in EFFORT)
+    kept = (figures(part, f"{name}.{key}") for key, part in parts if key not in NOT_COMPARED)
     return {key: value for each in kept for key, value in each.items()}
 
 
 def fields(results):
-    """Each over all frames, with the mesh's points."""
+    """Every field at every frame, and the mesh's points."""
     frames = [results.frame(time) for time in results.times]
     found = {name: [frame[name] for frame in frames] for name in frames[0].array_names}
     return found | {"points": frames[0].points}

@@ -1,8 +1,9 @@
-"""ParaView itself opens a result: `python -m verification.paraview [FOLDER...]`.
+"""Check that ParaView opens a results folder: `python -m verification.paraview [FOLDER...]`.
 
-With no folder, it first runs a coarse wall, section and 3-D body, two of them with removal.
-This file runs twice: in our Python, which knows what the folder holds, and in ParaView's
-`pvpython`, which says what it sees. It needs Xvfb where there is no display.
+With no folder, the check first runs a coarse wall, section and 3-D body; two of them remove spalled
+cells. This file runs in two interpreters. Ours reads the expected values from the folder, and
+ParaView's `pvpython` reports what ParaView reads. `pvpython` must be on PATH, from Debian or
+conda-forge. Without a display, the check also needs Xvfb.
 """
 
 import json
@@ -25,11 +26,11 @@ SHAPES = {
 
 
 def check(folder) -> list[str]:
-    """How what ParaView sees differs from what the run wrote; nothing if all is well."""
+    """List the differences between what the run wrote and what ParaView reads."""
     import bazant_thonguthai as bt
 
     if not shutil.which("pvpython"):
-        return ["pvpython is not installed: `sudo apt install python3-paraview xvfb`"]
+        return ["pvpython is not on PATH. Install it: `sudo apt install python3-paraview xvfb`"]
     folder = Path(folder).resolve()
     results = bt.open_results(folder)
     frames = [results.frame(time) for time in results.times]
@@ -43,15 +44,15 @@ def check(folder) -> list[str]:
 
     mode = json.loads((folder / "description.json").read_text("utf-8"))["spalling"]
     removes = mode in ("remove", "recede")
-    standing = [
+    remaining = [
         {"time": time, "cells": int((frame["zone"] == 0).sum()) if removes else frame.n_cells}
         for time, frame in zip(results.times, frames, strict=True)
     ]
-    return problems + _compare(SCRIPT, folder, standing)
+    return problems + _compare(SCRIPT, folder, remaining)
 
 
 def _sums(at_points, in_cells):
-    """A weighted sum of each field, which any change of values or of their order would show."""
+    """A weighted checksum of each field, sensitive to both its values and their order."""
     import numpy as np
 
     return {
@@ -78,9 +79,9 @@ def _compare(opener, folder, expected):
 
 
 def _ask_paraview(opener, folder):
-    """One process for each reader, since a reader that dislikes a file may crash."""
+    """Run pvpython for one reader. Each has its own process, because a reader may crash."""
     pvpython = Path(shutil.which("pvpython"))
-    # It embeds the system's Python, which would take a virtual environment on PATH for its home.
+    # pvpython embeds a Python, which would mistake a virtual environment on PATH for its home.
     environment = {k: v for k, v in os.environ.items() if k in ("HOME", "DISPLAY", "XAUTHORITY")}
     environment |= {"PATH": f"{pvpython.parent}{os.pathsep}{os.defpath}", "LANG": "C.UTF-8"}
     display = []
@@ -88,7 +89,7 @@ def _ask_paraview(opener, folder):
         # Without -noreset the server restarts after ParaView's first call, and may refuse the next.
         display = [shutil.which("xvfb-run"), "-a", "-s", "-noreset -screen 0 640x480x24"]
     with tempfile.TemporaryDirectory() as scratch:
-        # A copy, because beside this file `import paraview` would find this file.
+        # Run a copy, because in this folder `import paraview` would import this file.
         program, answer = (
             shutil.copy(__file__, Path(scratch, "look.py")),
             Path(scratch, "seen.json"),
@@ -163,7 +164,7 @@ def _run(shape, parent):
 
 
 def main(folders=()) -> bool:
-    """Say whether every folder passed."""
+    """Check each folder, print the outcome, and return whether all passed."""
     passed = True
     with tempfile.TemporaryDirectory() as scratch:
         for folder in folders or (_run(shape, scratch) for shape in SHAPES):
