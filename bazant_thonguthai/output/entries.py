@@ -1,4 +1,4 @@
-"""The entries of `summary.json`. One that is added needs a default, for older folders."""
+"""The entries of `summary.json`. A new entry needs a default, so that older folders still open."""
 
 from dataclasses import dataclass, field
 from typing import Literal
@@ -7,7 +7,7 @@ from ..text.us_units import UnitSystem
 from .formats import FORMAT
 
 NO_RESISTANCE = 1000.0
-"""The utilisation of a member that can carry nothing."""
+"""The utilisation that is reported for a member with no resistance left."""
 
 type Status = Literal["complete", "stopped", "failed"]
 
@@ -18,15 +18,16 @@ class BarResult:
     material: str
     at_mm: list[float]
     max_temperature_C: float
-    remaining_strength: float | None  # share of the yield strength at that temperature
-    exposed_s: float | None  # when spalling laid it bare
-    in_spalled_zone: bool = False  # if it was left covered all the same, it is shown too cool
-    area_mm2: float | None = None  # of the whole bar; per metre for a wall's mesh
+    remaining_strength: float | None  # fraction of the yield strength at that temperature
+    exposed_s: float | None  # when spalling exposed the bar
+    # If true, a bar whose cover the run left in place is hotter than reported.
+    in_spalled_zone: bool = False
+    area_mm2: float | None = None  # of the whole bar; per metre for a layer of bars in a wall
 
 
 @dataclass(frozen=True)
 class ProbeResult:
-    """Over every step until it fell away, if it did."""
+    """The highest values at a probe over all time steps, until it was lost to spalling, if so."""
 
     name: str
     max_temperature_C: float
@@ -36,29 +37,29 @@ class ProbeResult:
 
 @dataclass(frozen=True, kw_only=True)
 class LimitResult:
-    """In the units of `history.csv`."""
+    """The outcome of one [[limit]], in the units of `history.csv`."""
 
     of: str
     max: float
     reached: float
     met: bool
-    is_rising: bool = False  # whether the run ended on its highest value
+    is_rising: bool = False  # whether the value was highest at the end of the run
 
 
 @dataclass(frozen=True, kw_only=True)
 class LayerResult:
-    """Of one porous material, over every step."""
+    """The extreme values in one porous material, over all time steps."""
 
     material: str
     max_spalling_ratio: float | None
-    failed_depths_mm: list[float] | None  # from and to, below the heated face
+    failed_depths_mm: list[float] | None  # least and greatest, from the heated face
     max_water_kg_m3: float
-    max_pore_filling: float | None  # the water, as a share of what the pores can hold
+    max_pore_filling: float | None  # water content as a fraction of the pores' capacity
 
 
 @dataclass(frozen=True)
 class FaceIsotherms:
-    """Depths in the concrete, away from corners. None if that temperature was not reached."""
+    """Isotherm depths in the concrete, away from corners. None if a temperature was not reached."""
 
     face: str
     depth_300_mm: float | None
@@ -67,20 +68,20 @@ class FaceIsotherms:
 
 @dataclass(frozen=True, kw_only=True)
 class AtRequiredTime:
-    """The member at the time that its rating names."""
+    """The state of the member at the time that its rating requires."""
 
     utilisation: float | None
-    unexposed_rises_K: list[float]  # on average, and anywhere
-    highest: dict[str, float | None]  # up to then, by the names that a [[limit]] takes
+    unexposed_rises_K: list[float]  # the mean rise and the maximum rise
+    highest: dict[str, float | None]  # maxima up to that time, named as in a [[limit]]
     lost_probes: list[str]
 
 
 @dataclass(frozen=True)
 class SimpleMethod:
-    """What one of the Eurocode's simple methods gives, or the `reason` why it does not apply."""
+    """The result of one of the Eurocode's simple methods, or the `reason` why it does not apply."""
 
     method: str
-    time_s: float | None = None  # the fire resistance; or, with `utilisation`, the time of that
+    time_s: float | None = None  # the fire resistance, or the time at which `utilisation` applies
     utilisation: float | None = None
     load_level: float | None = None  # μ_fi
     reason: str | None = None
@@ -88,7 +89,7 @@ class SimpleMethod:
 
 @dataclass(frozen=True, kw_only=True)
 class EurocodeResult:
-    """Of the same member in the Eurocode's own concrete, with no spalling."""
+    """The results for the same member with the Eurocode's material laws and no spalling."""
 
     time_s: float
     fire_resistance_s: float | None
@@ -102,7 +103,7 @@ class EurocodeResult:
 
 @dataclass(frozen=True, kw_only=True)
 class FurnaceTestResult:
-    """One of the user's own tests: what happened, and what the calibration alone predicts."""
+    """One of the user's furnace tests: its result, and the calibration's prediction for it."""
 
     case: str
     spalled: bool
@@ -114,7 +115,7 @@ class FurnaceTestResult:
 
 @dataclass(frozen=True, kw_only=True)
 class BeforeTests:
-    """The prediction for the member by the calibration alone, and the tests that changed it."""
+    """The prediction before the update with the user's furnace tests, and those tests."""
 
     spalling_probability: float
     spalling_depth_range_mm: list[float]
@@ -123,7 +124,7 @@ class BeforeTests:
 
 @dataclass(frozen=True, kw_only=True)
 class Entries:
-    """Fields carry their units in their names; None means "never" or "does not apply"."""
+    """The summary of a run. Names end in their units. None means "never" or "does not apply"."""
 
     format: int = FORMAT
     status: Status
@@ -174,15 +175,15 @@ class Entries:
     fire_resistance_s: float | None = None
     failure: str | None = None
     failure_place: str | None = None
-    snap_s: float | None = None  # when a member first dropped to a new equilibrium, and stood
+    snap_s: float | None = None  # when a member first snapped through and still carried its load
     snap_place: str | None = None
-    undecided_s: float | None = None  # from then on the member's equations did not converge
-    max_deflection_mm: float | None = None  # None unless a whole member was followed
+    undecided_s: float | None = None  # the structural analysis did not converge after this time
+    max_deflection_mm: float | None = None  # None unless a whole [member] was analysed
     max_utilisation: float | None = None
-    residual_utilisation: float | None = None  # once cold, if the run outlasts the fire
+    residual_utilisation: float | None = None  # after cooling, if the run outlasts the fire
     checks_buckling: bool = False
     moment_shape: str | None = None  # along a column that is checked by its section
-    spalled_fire_resistance_s: float | None = None  # should it spall, though this run did not
+    spalled_fire_resistance_s: float | None = None  # if it spalled, when this run did not
     spalled_undecided_s: float | None = None
     spalled_max_utilisation: float | None = None
     unspalled_fire_resistance_s: float | None = None
@@ -211,5 +212,5 @@ class Entries:
 
     @property
     def names(self) -> list[str]:
-        """What the user has named, which stays as it was written wherever it is quoted."""
+        """The user's own names, which the conversion to US units must leave unchanged."""
         return [self.title, *(each.name for each in self.probes)]

@@ -1,4 +1,4 @@
-"""A run in a few rows of words and figures, for the terminal and for notebooks."""
+"""A short overview of a run, for the terminal and for notebooks."""
 
 from collections.abc import Mapping
 from html import escape
@@ -11,24 +11,27 @@ from .verdict.wording import highest_temperature, limit_in_words, percent
 
 
 def on_accuracy(inputs: Mapping[str, str]) -> list[str]:
-    """What must stand beside the verdict, if anything. `inputs` are a case's, by dotted key."""
+    """The note to show beside a verdict at draft accuracy. `inputs` is the case, by dotted key."""
     draft = 'Draft accuracy: run again with numerics.accuracy = "standard" before relying on this.'
     return [draft] * (inputs.get("numerics.accuracy") == "draft")
 
 
 def bar_fate(bar: BarResult) -> str:
-    """What must be said wherever its temperature or strength is shown; empty if nothing."""
+    """How spalling affects a bar, to be shown with its temperature or strength. May be empty."""
     if bar.exposed_s is not None:
-        return f"laid bare at {duration(bar.exposed_s)}"
-    return "in the spalled zone: it would be hotter and weaker" * bar.in_spalled_zone
+        return f"exposed by spalling at {duration(bar.exposed_s)}"
+    return "in the spalled zone, so hotter and weaker than shown" * bar.in_spalled_zone
 
 
 def figures(found: Entries) -> list[tuple[str, str]]:
     rows = []
     if found.peak_pressure_at_mm is not None and found.peak_pressure_time_s is not None:
         place = ", ".join(f"{x:.1f}" for x in found.peak_pressure_at_mm)
+        place = f"({place})" if found.peak_pressure_at_mm[1:] else place
         when = duration(found.peak_pressure_time_s)
-        rows.append(("Peak pressure", f"{found.peak_pressure_MPa:.4f} MPa at {when}, ({place}) mm"))
+        rows.append(
+            ("Peak pressure", f"{found.peak_pressure_MPa:.4f} MPa at {when}, position {place} mm")
+        )
     if found.max_spalling_ratio is not None:
         onset = found.spalling_onset_s
         when = "none" if onset is None else duration(onset) if onset > 7200 else f"{onset:.0f} s"
@@ -39,9 +42,9 @@ def figures(found: Entries) -> list[tuple[str, str]]:
         rows.append(("Water lost", f"{found.mass_loss_kg_m2:.3g} kg/m² of heated face"))
     for probe in found.probes:
         pressure = "" if probe.max_pressure_MPa is None else f", {probe.max_pressure_MPa:.3g} MPa"
-        fate = ", until it fell away" * probe.is_lost
+        fate = ", until it was lost to spalling" * probe.is_lost
         reading = f"{probe.name}: {probe.max_temperature_C:.1f} °C{pressure}{fate}"
-        rows.append(("Highest at a probe", reading))
+        rows.append(("Probe maximum", reading))
     if found.fire == "cooling" and not found.is_dry_out:
         rows += _of_faces(found.face_isotherms)
     rows += _of_bars(found.bars)
@@ -57,7 +60,7 @@ def _of_faces(faces: list[FaceIsotherms]) -> list[tuple[str, str]]:
         depths = {300: each.depth_300_mm, 500: each.depth_500_mm}
         if reached := [f"{level} °C at {x:.0f} mm" for level, x in depths.items() if x is not None]:
             alike.setdefault(", ".join(reached), []).append(each.face)
-    return [("Heat has reached", f"{listed(names)}: {text}") for text, names in alike.items()]
+    return [("Isotherm depths", f"{listed(names)}: {text}") for text, names in alike.items()]
 
 
 def _of_bars(bars: list[BarResult]) -> list[tuple[str, str]]:
@@ -80,7 +83,7 @@ def as_text(found: Entries, notes: list[str], more: list[tuple[str, str]]) -> st
 
 
 def as_html(found: Entries, notes: list[str]) -> str:
-    """The class names keep a notebook from reading a `$` in a name as mathematics."""
+    """The overview as HTML. The CSS classes stop a notebook from reading `$` as mathematics."""
     said = ["<br>".join(map(escape, each.lines)) for each in statements(found)]
     said += [escape(each) for each in [*notes, *(f"Warning: {x}" for x in found.warnings)]]
     rows = "".join(

@@ -8,10 +8,10 @@ from .entries import Entries
 from .verdict.statements import verdict
 
 LEFT_OUT = (
-    "Real concrete scatters widely about any criterion of spalling, so none can show that a "
-    "member is safe. That of pore pressure alone also leaves out thermal stress and load."
+    "Test results scatter widely about every spalling criterion, so no criterion can show that a "
+    "member is safe. The pore pressure criterion also ignores thermal stress and load."
 )
-"""For many runs together; `verdict.spalling.left_out` speaks of one."""
+"""The limitations of a sweep. `verdict.spalling.left_out` gives those of a single run."""
 
 
 @dataclass(frozen=True, kw_only=True)

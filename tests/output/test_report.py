@@ -274,7 +274,7 @@ def test_thousands_of_frames_are_thinned_keeping_the_last_and_the_peak(
 def test_the_report_needs_no_solver_and_no_opengl(mpirun, tmp_path_factory, tmp_path):
     folder = shutil.copytree(folder_of("tetrahedra", tmp_path_factory), tmp_path / "copy")
     (folder / "report.html").unlink(missing_ok=True)
-    # Matplotlib speaks up if its first search for fonts is slow, so that is done here.
+    # Matplotlib prints a notice if its first font search is slow, so do that search here.
     importlib.import_module("matplotlib.font_manager")
     program = (
         "import sys\n"

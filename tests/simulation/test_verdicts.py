@@ -24,7 +24,7 @@ WITHIN_RESISTANCE = [{"of": "utilisation", "max": 1}]
 
 
 def slab(changes):
-    """As it is, it insulates for 64 min and stands for over 120."""
+    """A slab that, unchanged, insulates for 64 min and carries its load for over 120 min."""
     bars = {"diameter": "12 mm", "spacing": "200 mm", "cover": "25 mm", "face": "front"}
     case = bt.Case(
         geometry={
@@ -112,7 +112,7 @@ def test_insulation_ends_when_the_member_collapses():
     minutes = found.fire_resistance_s / 60
     assert 60 < minutes < 120
     assert f"insulates for {minutes:.1f}".removesuffix(".0") in found.verdict
-    assert "until the member collapses" in found.verdict
+    assert "Insulation is lost when the member collapses" in found.verdict
     assert "still insulates" not in found.verdict
 
 
@@ -129,7 +129,7 @@ def test_a_natural_fire_has_no_class_and_is_undecided_until_the_heat_has_passed(
     early, late = (run(case.replace({"time.end": end})).summary for end in ("90 min", "8 h"))
     assert early.verdict.startswith("Undecided: at 90 min the member is still heating")
     assert late.verdict.startswith("Met")
-    assert "It survives burn-out." in late.verdict
+    assert "The member survives burn-out." in late.verdict
     assert assess(replace(late, residual_utilisation=None)).outcome == "undecided"
     assert "R 4" not in late.verdict
     assert "(at least" not in early.verdict + late.verdict
@@ -199,7 +199,7 @@ def test_a_mix_also_gets_the_eurocodes_figure():
     assert mix.eurocode.max_utilisation == pytest.approx(direct.max_utilisation, rel=0.005)
     assert (mix.max_utilisation, mix.eurocode.max_utilisation) == pytest.approx((0.58, 0.71), 0.02)
     assert mix.eurocode.hottest_bar_C == pytest.approx(555, abs=3)
-    assert "By the Eurocode's own laws, with no spalling" in mix.verdict
+    assert "With the Eurocode's material laws and no spalling" in mix.verdict
     assert mix.eurocode.rating_met is True
 
 
@@ -306,7 +306,7 @@ def random_slab(seed):
     "seed", [pytest.param(n, marks=[pytest.mark.long] * (n >= 10)) for n in range(200)]
 )
 def test_no_verdict_says_met_beside_a_failure(seed):
-    """The failures are read from a second run that goes on for long after the first."""
+    """The failure times come from a second run that continues long after the first ends."""
     case = random_slab(seed)
     found = run(case).summary
     if not found.verdict.startswith("Met"):

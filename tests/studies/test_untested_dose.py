@@ -12,7 +12,7 @@ from bazant_thonguthai.spalling.calibration import CALIBRATIONS
 from bazant_thonguthai.spalling.specimen import Mix, Specimen
 
 DOSE = "material.concrete.fibres.dose"
-FLAG = "fewer fibres than 0.2 kg/m³ of 18 µm"
+FLAG = "fewer fibres than the lowest tested dose (0.2 kg/m³ of 18 µm fibres)"
 UNTESTED = "below the lowest that was tested"
 
 

@@ -1,4 +1,4 @@
-"""The figures that a checking engineer follows: loads, resistances, steel and the imperfection."""
+"""The calculation for a checking engineer: loads, resistances, steel areas and the imperfection."""
 
 from typing import NamedTuple
 
@@ -19,7 +19,7 @@ _METHODS = {
     "isotherm_500": "EN 1992-1-2, Annex B.1: the 500 °C isotherm method",
 }
 
-type Table = list[list[str]]  # the first row is of headings
+type Table = list[list[str]]  # the first row holds the headings
 
 
 class Calculation(NamedTuple):
@@ -29,13 +29,13 @@ class Calculation(NamedTuple):
 
 
 def time_of_interest(scene: Scene) -> float:
-    """The required time if the run has reached it, and otherwise its end."""
+    """The required time if the run has reached it, and otherwise the end of the run."""
     found = scene.summary
     return required_time(found.rating) if found.rating and found.at_required_time else found.time_s
 
 
 def per_metre(scene: Scene) -> str:
-    """What follows the unit of a force, a moment or an area of steel."""
+    """The suffix "/m" for the forces, moments and steel areas of a wall. Otherwise empty."""
     return "/m" * (scene.dimension == 1 and not scene.description["axisymmetric"])
 
 
@@ -80,20 +80,20 @@ def _utilisations(scene: Scene) -> dict[str, float | None]:
         f"{at}, without spalling": whole if has_spalled else None,
     }
     if found.fire != "standard" and found.fire_resistance_s is None:
-        states["Least resistance in the fire"] = found.max_utilisation
-        states["Resistance once cold again"] = found.residual_utilisation
+        states["Lowest resistance in the fire"] = found.max_utilisation
+        states["Resistance after cooling"] = found.residual_utilisation
     if code := found.eurocode:
-        label, used = "Least resistance", code.max_utilisation
+        label, used = "Lowest resistance", code.max_utilisation
         if code.at_required_time:
             label, used = at, code.at_required_time.utilisation
-        states[f"{label}, by the Eurocode's laws"] = used
+        states[f"{label}, with Eurocode material laws"] = used
     return states
 
 
 def _steel(scene: Scene) -> list[str]:
     areas = scene.description.get("steel_mm2", {})
     parts = [f"{area:,.0f} mm²{per_metre(scene)} of {name}" for name, area in areas.items() if area]
-    return [f"The section holds {listed(parts)}."] if parts else []
+    return [f"The section contains {listed(parts)}."] if parts else []
 
 
 def _imperfection(section: LoadedSection) -> list[str]:
@@ -107,20 +107,20 @@ def _imperfection(section: LoadedSection) -> list[str]:
     parts = [f"{1e3 * IMPERFECTION * x:.3g} mm for a buckling length of {x:.3g} m" for x in lengths]
     return [
         f"The imperfection is an eccentricity of L/{1 / IMPERFECTION:.0f}: {listed(parts)}. It is "
-        "taken about one axis at a time, in the worse direction. The moments above are of the "
-        "first order; the deflection adds to them in the analysis."
+        "applied about one axis at a time, in the less favourable direction. The moments above "
+        "are first-order moments. The analysis adds the second-order moments from the deflection."
     ]
 
 
 def _simple_methods(found: Entries) -> Table:
-    """Empty if none applies."""
+    """The table of the Eurocode's simple methods. Empty if no method applies."""
     rows = []
     for each in found.simple_methods:
         if each.time_s is None:
-            result = f"It does not apply, because {each.reason}."
+            result = f"The method does not apply, because {each.reason}."
         elif each.utilisation is not None:
             used = "over 1000 %" if each.utilisation > 10 else percent(each.utilisation)
-            result = f"At {duration(each.time_s)} the load takes {used} of the resistance."
+            result = f"At {duration(each.time_s)} the utilisation is {used}."
         else:
             result = fire_class(found, "R", each.time_s) or "No class"
             if each.method == "formula_5_7":
@@ -132,7 +132,7 @@ def _simple_methods(found: Entries) -> Table:
 
 
 def bar_temperatures(scene: Scene) -> list[float] | None:
-    """At the required time; None if there is none."""
+    """The highest temperature of each bar up to the required time, or None without that time."""
     then = scene.summary.at_required_time
     return (
         [then.highest[f"{bar.name}.temperature"] or 0.0 for bar in scene.summary.bars]

@@ -1,7 +1,8 @@
-"""The clause behind each law of a calculation, and how far each was checked.
+"""The clause behind each law of a calculation, and the source of its implementation.
 
-The numbers are those of EN 1991-1-2:2002, EN 1992-1-1:2004, EN 1992-1-2:2004 and EN 1993-1-2:2005.
-No standard was opened. docs/sources.md gives the same account for the whole program.
+The clause numbers refer to EN 1991-1-2:2002, EN 1992-1-1:2004, EN 1992-1-2:2004 and EN
+1993-1-2:2005. They were not checked against the standards. docs/sources.md lists the sources for
+the whole program.
 """
 
 from collections.abc import Iterator
@@ -11,7 +12,7 @@ from .scene import Scene
 
 _CODE = "Taken from public programs"
 _ONE_CODE = "Taken from one public program"
-_MEMORY = "From memory"
+_MEMORY = "From memory; not checked against the source"
 _OWN = "Given in the case"
 _NO_CLAUSE = "Not a law of the Eurocodes"
 _CURVES = {
@@ -30,7 +31,7 @@ class Clause(NamedTuple):
 
 
 def clauses(scene: Scene) -> list[Clause]:
-    """Empty unless the run finds a resistance or has a rating."""
+    """The rows of the table of clauses. Empty unless the run has a resistance or a rating."""
     found = scene.summary
     if found.max_utilisation is None and not found.rating:
         return []
@@ -51,9 +52,9 @@ def clauses(scene: Scene) -> list[Clause]:
     if found.checks_buckling:
         rows += [Clause("Imperfection of a column", "EN 1992-1-1, 5.2", _CODE)]
     if found.has_unexposed_face:
-        rows += [Clause("Criterion of insulation", "EN 1992-1-2, 2.1.2", _MEMORY)]
+        rows += [Clause("Insulation criterion", "EN 1992-1-2, 2.1.2", _MEMORY)]
     if found.fire == "standard":
-        rows += [Clause("Classes of fire resistance", "EN 13501-2", _MEMORY)]
+        rows += [Clause("Fire resistance classes", "EN 13501-2", _MEMORY)]
     return rows
 
 
@@ -64,7 +65,7 @@ def _of_the_fire(inputs: dict[str, str]) -> Iterator[Clause]:
 
 
 def _law(keys: dict[str, str], key: str, law: str, clause: str, check: str = _CODE) -> Clause:
-    """The case's own value under `key` takes the place of the standard's."""
+    """The row for one law. If the case gives `key`, its value replaces the standard's law."""
     return Clause(law, "No clause", _OWN) if key in keys else Clause(law, clause, check)
 
 
@@ -78,9 +79,15 @@ def _of_concrete(keys: dict[str, str], is_loaded: bool) -> Iterator[Clause]:
     if keys["preset"] == "mix":
         yield Clause("permeability and spalling", _NO_CLAUSE, "Fitted to tests")
     if is_loaded and "strength" in keys:
-        yield Clause("stress against strain", "EN 1992-1-2, 3.2.2, Figure 3.1", _CODE)
+        yield Clause("stress-strain curve", "EN 1992-1-2, 3.2.2, Figure 3.1", _CODE)
         clause = "EN 1992-1-2, Table 3.1; above C50/60, Table 6.1N"
-        yield _law(keys, "hot_strength", "hot strength", clause, f"{_CODE}; Table 6.1N from one")
+        yield _law(
+            keys,
+            "hot_strength",
+            "hot strength",
+            clause,
+            f"{_CODE}; Table 6.1N from only one program",
+        )
         yield Clause("thermal strain", "EN 1992-1-2, 3.3.1", _CODE)
 
 

@@ -1,4 +1,4 @@
-"""The report's headline figures, led by those that decide."""
+"""The headline figures on the first page of the report, with the decisive ones first."""
 
 from collections.abc import Iterator
 
@@ -35,7 +35,7 @@ def headlines(scene: Scene) -> list[Headline]:
 
 
 def _lasts(found: Summary, letter: str, seconds: float, is_over: bool) -> str:
-    """The class in a standard fire, and otherwise the time."""
+    """The class reached in a standard fire, and otherwise the time."""
     return "at least " * (not is_over) + (fire_class(found, letter, seconds) or duration(seconds))
 
 
@@ -77,7 +77,7 @@ def _resistance(found: Summary) -> Iterator[Headline]:
             end,
         )
     if (code := found.eurocode) and code.max_utilisation is not None:
-        label = "Resistance by the Eurocode's laws"
+        label = "Resistance with Eurocode material laws"
         yield card(
             label, code.fire_resistance_s, code.undecided_s, code.max_utilisation, code.time_s
         )
@@ -92,7 +92,7 @@ def _insulation(scene: Scene) -> Iterator[Headline]:
         time, cause = lost
         yield Headline(label, _lasts(found, "I", time, True), f"at {duration(time)} {cause}")
     else:
-        note = "the far face rises less than 140 K on average, 180 K anywhere"
+        note = "the unexposed face warms by under 140 K on average and 180 K anywhere"
         yield Headline(label, _lasts(found, "I", known_to_stand(found), False), note)
 
 
@@ -134,11 +134,12 @@ def _isotherm(found: Summary) -> Iterator[Headline]:
         yield Headline("500 °C isotherm", f"{value} mm", note)
     else:
         yield Headline("500 °C isotherm", f"{deepest:.0f} mm", f"at its deepest, {note}")
-    # A resistance says more than this share, which would also count a board.
+    # The remaining section is omitted if a resistance is shown, which says more, or if the body has
+    # a board, which would be counted as part of the section.
     if found.max_utilisation is None and not found.lining_mm:
         area = found.section_within_500_mm2
-        note = ("" if area is None else f"{area:,.0f} mm², ") + "stable and below 500 °C"
-        yield Headline("Section left", share(found.section_within_500_fraction), note)
+        note = ("" if area is None else f"{area:,.0f} mm², ") + "not spalled and below 500 °C"
+        yield Headline("Remaining section", share(found.section_within_500_fraction), note)
 
 
 def _water(found: Summary) -> Iterator[Headline]:

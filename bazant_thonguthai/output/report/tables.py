@@ -1,4 +1,4 @@
-"""What the run was given and what it did, as the report's tables."""
+"""The report's tables of inputs, isotherm depths and solver statistics."""
 
 import re
 from typing import NamedTuple
@@ -15,7 +15,7 @@ _SPECIFIED = ("strength", "yield_strength", "moisture", "fibres.dose")
 
 class UsedValue(NamedTuple):
     text: str
-    source: str  # empty if the case gave it, or if it is only a setting's default
+    source: str  # empty if the case gave the value, or if it is the default of a setting
 
 
 def statistics(summary: Summary) -> dict[str, str]:
@@ -42,7 +42,7 @@ def isotherms(summary: Summary) -> list[list[str]]:
 
 
 def _typeset(key: str, value: str) -> str:
-    """Units as they are printed rather than typed. Names stay as they are."""
+    """Typeset the units in a value, such as "degC" as "°C". The user's names are not changed."""
     if key.rpartition(".")[2] in _NAMES:
         return value
     value = re.sub(r"\bdeg(?=[CF]\b)", "°", value).replace("N*m", "N·m")
@@ -50,7 +50,7 @@ def _typeset(key: str, value: str) -> str:
 
 
 def inputs(scene: Scene) -> dict[str, dict[str, UsedValue]]:
-    """Grouped by the table of the case that each key is in."""
+    """All the inputs, grouped by the table of the case file that holds each key."""
     materials = [f"material.{each['name']}" for each in scene.description["materials"]]
     groups: dict[str, dict[str, UsedValue]] = {}
     for key, value in scene.description["inputs"].items():
@@ -66,7 +66,7 @@ def inputs(scene: Scene) -> dict[str, dict[str, UsedValue]]:
 
 
 def basis(scene: Scene) -> dict[str, str]:
-    """The case in a few lines, so that the first page stands alone."""
+    """A short description of the case, so that the first page can be read on its own."""
     tables = {
         name: {key: used.text for key, used in table.items()}
         for name, table in inputs(scene).items()
@@ -75,8 +75,8 @@ def basis(scene: Scene) -> dict[str, str]:
     materials = []
     for material in scene.description["materials"]:
         keys = tables.get(f"material.{material['name']}", {})
-        said = [f"preset {keys['preset']}"] if "preset" in keys else ["its own values"]
-        said += [f"{_spoken(key)} {keys[key]}" for key in _SPECIFIED if key in keys]
+        said = [f"preset {keys['preset']}"] if "preset" in keys else ["no preset"]
+        said += [f"{_key_in_words(key)} {keys[key]}" for key in _SPECIFIED if key in keys]
         materials += [f"{material['name']} ({', '.join(said)})"] * bool(keys)
     found["Materials"] = "; ".join(materials)
     heating = [
@@ -87,13 +87,13 @@ def basis(scene: Scene) -> dict[str, str]:
     span = duration(scene.description["end_s"])
     found[scene.heating.title()] = f"{'; '.join(heating) or 'none'}, for {span}"
     if load := tables.get("load"):
-        found["Load"] = ", ".join(f"{_spoken(key)} {value}" for key, value in load.items())
+        found["Load"] = ", ".join(f"{_key_in_words(key)} {value}" for key, value in load.items())
     if scene.summary.rating:
         found["Required"] = scene.summary.rating
     return found
 
 
-def _spoken(key: str) -> str:
+def _key_in_words(key: str) -> str:
     return key.removesuffix(".dose").replace("_", " ")
 
 
@@ -105,7 +105,7 @@ def _body(scene: Scene, geometry: dict[str, str]) -> str:
         if re.fullmatch(r"layers\.\d+\.thickness", key)
     ]
     sizes = [
-        f"{_spoken(key)} {value}"
+        f"{_key_in_words(key)} {value}"
         for key, value in geometry.items()
         if re.fullmatch(r"\w*(width|height|length|thickness|diameter)", key)
     ]

@@ -1,1 +1,1 @@
-"""The outcome of a run: whether it meets what is required, and that in plain sentences."""
+"""The verdict of a run: whether the requirements are met, and the sentences that say so."""

@@ -1,7 +1,7 @@
-"""Whether a run meets what its case requires, as one structured result.
+"""The assessment of a run against the rating and the limits of its case.
 
-The verdict, the report, `rating_met` and a batch's table are all derived from it, so none of them
-can claim more than the others.
+The verdict, the report, `rating_met` and the table of a batch are all derived from this one result,
+so they cannot disagree.
 """
 
 from collections.abc import Iterator
@@ -16,23 +16,23 @@ from .wording import limit_in_words, percent
 type Outcome = Literal["not met", "undecided", "met"]
 
 _WORST_FIRST: tuple[Outcome, ...] = ("not met", "undecided", "met")
-_RUN_ON = "Run on to a later time.end."
+_RUN_ON = "Continue the run to a later time.end."
 
 
 @dataclass(frozen=True)
 class Check:
-    """One condition. `finding` is a sentence or two on what happens, with the margin."""
+    """One requirement and its outcome. `finding` says what happens, and gives the margin."""
 
     subject: str
     outcome: Outcome
     finding: str
-    severity: float = 0.0  # of checks with one outcome, the most severe governs
-    is_limit: bool = False  # a [[limit]], which has no bearing on the rating
+    severity: float = 0.0  # among checks with the same outcome, the most severe governs
+    is_limit: bool = False  # true for a [[limit]], which does not affect the rating
 
 
 @dataclass(frozen=True)
 class Assessment:
-    """It has no checks if the case requires nothing."""
+    """All the checks of a run. There are none if the case has no rating and no limits."""
 
     rating: str | None
     checks: tuple[Check, ...]
@@ -60,7 +60,7 @@ def _governing(checks: tuple[Check, ...]) -> Check | None:
 
 
 def assess(found: Entries) -> Assessment:
-    """With a rating, only what happens up to its time counts. Otherwise the whole run does."""
+    """Check a run up to the time of its rating, or over the whole run if it has no rating."""
     if not (found.rating or found.limits):
         return Assessment(None, ())
     span = required_time(found.rating) if found.rating else found.time_s
@@ -75,19 +75,19 @@ def assess(found: Entries) -> Assessment:
 
 
 def insulation_lost(found: Entries) -> tuple[float, str] | None:
-    """When the member stopped insulating, and why."""
+    """The time at which insulation was lost, and the cause. None if it was not lost."""
     mean, peak = INSULATION_RISES
     events = [
         (found.fire_resistance_s, f"the member {'fails' if found.failure_place else 'collapses'}"),
         (found.spalled_through_s, "the member spalls through"),
-        (found.unexposed_mean_140K_s, f"the far face has risen by {mean:g} K on average"),
-        (found.unexposed_max_180K_s, f"a point on the far face has risen by {peak:g} K"),
+        (found.unexposed_mean_140K_s, f"the unexposed face has warmed by {mean:g} K on average"),
+        (found.unexposed_max_180K_s, f"a point on the unexposed face has warmed by {peak:g} K"),
     ]
     return min(((time, cause) for time, cause in events if time is not None), default=None)
 
 
 def known_to_stand(run: Entries | EurocodeResult) -> float:
-    """Until when a member that has not failed is shown to stand, and so can insulate."""
+    """The time up to which a member that has not failed is known to carry its load."""
     return run.time_s if run.undecided_s is None else run.undecided_s
 
 
@@ -99,27 +99,27 @@ def may_yet_fail(found: Entries) -> bool:
 
 
 def unfinished_state(found: Entries) -> str:
-    """Why it `may_yet_fail`."""
+    """The reason why the member `may_yet_fail`, worded to follow "the member"."""
     if found.is_still_heating:
         return "is still heating inside"
-    return "has not been followed until it is cold"
+    return "has not been analysed until it is cold"
 
 
 def is_insulation_judged(found: Entries) -> bool:
-    """A lining that is dried out need not insulate, unless a rating says so."""
+    """Whether insulation is checked. In a dry-out it is checked only if the case has a rating."""
     return found.has_unexposed_face and (bool(found.rating) or not found.is_dry_out)
 
 
 def is_by(time: float | None, span: float) -> bool:
-    """Whether an event happens at all, and no later than `span`."""
+    """Whether an event occurs, and no later than `span`."""
     return time is not None and time <= span
 
 
 def _failed(found: Entries, subject: str, event: str, time: float, span: float) -> Check:
-    """The earliest failure governs, and any failure of the member comes before a limit."""
-    short = f", {duration(span - time)} too early" if found.rating else ""
+    """A failed check. Its severity ranks earlier failures first, and all of them above limits."""
+    short = f", {duration(span - time)} before the required time" if found.rating else ""
     if not found.rating and found.end_s:
-        short = f" of the {duration(found.end_s)}"
+        short = f", in a run of {duration(found.end_s)}"
     return Check(subject, "not met", f"{event} at {duration(time)}{short}.", 1e12 - time)
 
 
@@ -128,7 +128,9 @@ def _spalling(found: Entries, span: float) -> Iterator[Check]:
         yield _failed(found, "Spalling", "The member spalls right through", through, span)
     if found.keeps_failed_concrete and is_by(found.spalling_onset_s, span):
         onset = duration(found.spalling_onset_s or 0)
-        finding = f"Spalling is predicted from {onset}, but the run leaves that concrete in place."
+        finding = (
+            f"Spalling is predicted from {onset}, but the run leaves the spalled concrete in place."
+        )
         yield Check("Spalling", "undecided", finding)
 
 
@@ -136,7 +138,8 @@ def _load_bearing(found: Entries, span: float) -> Iterator[Check]:
     subject, failed_at = "Load-bearing capacity", found.fire_resistance_s
     if found.max_utilisation is None:
         if "R" in (found.rating or "") or any(each.of == "utilisation" for each in found.limits):
-            yield Check(subject, "undecided", "This body has no section whose resistance is found.")
+            finding = "The resistance is not calculated, because this body has no plane section."
+            yield Check(subject, "undecided", finding)
     elif failed_at == 0:
         yield Check(subject, "not met", "The member cannot carry its load even when cold.", 1e12)
     elif failed_at is not None and failed_at <= span:
@@ -145,9 +148,9 @@ def _load_bearing(found: Entries, span: float) -> Iterator[Check]:
         yield Check(subject, "not met", "The member fails as it cools after the fire.", 1e6)
     elif is_by(found.undecided_s, span):
         finding = (
-            f"The member's equations do not converge after {duration(found.undecided_s or 0)}."
+            f"The structural analysis does not converge after {duration(found.undecided_s or 0)}."
         )
-        yield Check(subject, "undecided", f"{finding} That is not a failure.", 1e12)
+        yield Check(subject, "undecided", f"{finding} This does not show a failure.", 1e12)
     elif may_yet_fail(found):
         finding = (
             f"At {duration(found.time_s)} the member {unfinished_state(found)}, and may yet fail."
@@ -155,7 +158,7 @@ def _load_bearing(found: Entries, span: float) -> Iterator[Check]:
         yield Check(subject, "undecided", f"{finding} {_RUN_ON}")
     elif then := found.at_required_time:
         used = then.highest["utilisation"] or 0.0
-        finding = f"By {duration(span)} the load takes {percent(used)} of the resistance"
+        finding = f"Up to {duration(span)} the highest utilisation is {percent(used)}"
         if failed_at is not None:
             finding += f", and the member fails {duration(failed_at - span)} later"
         yield Check(subject, "met", f"{finding}.", used)
@@ -166,7 +169,7 @@ def _insulation(found: Entries, span: float) -> Iterator[Check]:
     is_lost = is_insulation_judged(found) and is_by(lost and lost[0], span)
     if not found.rating:
         if lost and is_lost:
-            cure = ' Say so with a rating, such as "R 90" or "REI 90".' * (found.fire == "standard")
+            cure = ' Give a rating, such as "R 90" or "REI 90".' * (found.fire == "standard")
             finding = (
                 f"The limits hold, but the member stops insulating at {duration(lost[0])}, and the "
                 f"case does not say whether it must insulate.{cure}"
@@ -177,13 +180,13 @@ def _insulation(found: Entries, span: float) -> Iterator[Check]:
     elif lost and is_lost:
         yield _failed(found, subject, "The member stops insulating", lost[0], span)
     elif not found.has_unexposed_face:
-        yield Check(subject, "undecided", "No unexposed face lies on the far side from the fire.")
+        finding = "Insulation cannot be checked, because no unexposed face lies opposite the fire."
+        yield Check(subject, "undecided", finding)
     elif then:
-        rises = zip(
-            then.unexposed_rises_K, INSULATION_RISES, ("on average", "at most"), strict=True
-        )
+        measures = ("on average", "at its hottest point")
+        rises = zip(then.unexposed_rises_K, INSULATION_RISES, measures, strict=True)
         rise, allowed, how = max(rises, key=lambda each: each[0] / each[1])
-        finding = f"By {duration(span)} the far face rises by {rise:.0f} K {how}"
+        finding = f"By {duration(span)} the unexposed face warms by {rise:.0f} K {how}"
         yield Check(subject, "met", f"{finding}, where {allowed:g} K is allowed.", rise / allowed)
 
 
@@ -192,13 +195,16 @@ def _limit(found: Entries, limit: LimitResult) -> Check:
     reached, allowed, margin = limit_in_words(limit)
     zero = found.min_temperature_C - 1 if limit.of.endswith("temperature") else 0.0
     severity = (limit.reached - zero) / max(limit.max - zero, 1e-9)
-    finding = f"It is {margin.replace('EXCEEDED', 'exceeded')} ({reached} against {allowed})."
+    finding = (
+        f"The limit is {margin.replace('EXCEEDED', 'exceeded')} ({reached} against {allowed})."
+    )
     if not limit.met:
         return Check(subject, "not met", finding, severity, is_limit=True)
-    # In a nominal fire everything is still rising at the end, which is the time of interest.
-    has_no_end = found.fire == "cooling" or (found.is_dry_out and "temperature" not in limit.of)
+    # Only a cooling fire or a dry-out has a peak to wait for. In a nominal fire, all values are
+    # still rising at the end of the run, which is the time of interest.
+    awaits_peak = found.fire == "cooling" or (found.is_dry_out and "temperature" not in limit.of)
     is_of_bar = limit.of.rpartition(".")[0] in (bar.name for bar in found.bars)
-    if has_no_end and (limit.is_rising or (is_of_bar and found.is_still_heating)):
+    if awaits_peak and (limit.is_rising or (is_of_bar and found.is_still_heating)):
         finding = f"At {duration(found.time_s)}, {limit.of} is {reached} and may still be rising."
         return Check(subject, "undecided", f"{finding} {_RUN_ON}", severity, is_limit=True)
     return Check(subject, "met", finding, severity, is_limit=True)
@@ -207,6 +213,6 @@ def _limit(found: Entries, limit: LimitResult) -> Check:
 def _completeness(found: Entries, span: float) -> Iterator[Check]:
     is_whole = found.at_required_time is not None if found.rating else found.status == "complete"
     if not is_whole:
-        end = f"the {duration(span)} that are required" if found.rating else "its end"
+        end = f"the required {duration(span)}" if found.rating else "its end"
         finding = f"The run has reached only {duration(found.time_s)}, before {end}."
         yield Check("The length of the run", "undecided", finding, 1e12)

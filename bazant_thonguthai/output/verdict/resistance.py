@@ -17,13 +17,14 @@ INTEGRITY = (
     "the member collapses or spalls through."
 )
 _SINE = (
-    "Its moment is taken as a sine along it, which is some 4 % unsafe for an eccentric load and "
-    "too safe for a cantilever. Give load.moment_shape, or a [member]."
+    "The bending moment is assumed to vary as a sine along the member. This is about 4 % "
+    "unconservative for an eccentric load, and overconservative for a cantilever. Give "
+    "load.moment_shape, or a [member] table."
 )
 
 
 def fire_class(found: Entries, letter: str, seconds: float) -> str:
-    """Such as "R 45" for 55 minutes. Empty unless the fire is a standard one."""
+    """The class reached, such as "R 45" for 55 minutes. Empty unless the fire is a standard one."""
     if found.fire != "standard":
         return ""
     minutes = class_reached(seconds)
@@ -36,7 +37,7 @@ def _with_class(found: Entries, letter: str, seconds: float, is_over: bool) -> s
     return " (below the lowest class)" * (is_over and found.fire == "standard")
 
 
-def _fate(
+def _performance(
     found: Entries,
     failed_at: float | None,
     highest: float,
@@ -44,18 +45,21 @@ def _fate(
     how: str | None = None,
     end: float = 0,
 ) -> str:
-    """A predicate of the member. `end` is that of its own run, if it differs from `found`'s."""
+    """How the member performs under its load, worded to follow "the member".
+
+    `end` is the end of the run that is described, if that differs from the end of `found`.
+    """
     if failed_at == 0:
         return "cannot carry its load even when cold"
     if undecided is not None:
         return (
-            f"is undecided after {duration(undecided)}: its equations did not converge, which "
-            "shows neither that it fails nor that it stands"
+            f"has an undecided resistance after {duration(undecided)}: the structural analysis "
+            "did not converge, which shows neither that the member fails nor that it stands"
         )
     if failed_at is None:
         end = end or found.time_s
-        used = f"at up to {percent(highest)} of its resistance"
-        return f"stands for {duration(end)}, {used}{_with_class(found, 'R', end, False)}"
+        used = f"with a utilisation of up to {percent(highest)}"
+        return f"carries its load for {duration(end)}{_with_class(found, 'R', end, False)}, {used}"
     cause = f", by {how}" if how not in (None, "no resistance") else ""
     return f"fails at {duration(failed_at)}{_with_class(found, 'R', failed_at, True)}{cause}"
 
@@ -64,37 +68,41 @@ def on_resistance(found: Entries) -> list[str]:
     if found.max_utilisation is None:
         return []
     how = " ".join(filter(None, [found.failure, found.failure_place])) or None
-    fate = _fate(found, found.fire_resistance_s, found.max_utilisation, found.undecided_s, how)
+    outcome = _performance(
+        found, found.fire_resistance_s, found.max_utilisation, found.undecided_s, how
+    )
     if found.unspalled_max_utilisation is None:
-        said = [f"The member {fate}{' if no concrete is lost' * found.keeps_failed_concrete}."]
+        lead = "If no concrete is lost, the" if found.keeps_failed_concrete else "The"
+        said = [f"{lead} member {outcome}."]
         if (highest := found.spalled_max_utilisation) is not None:
-            spalled = _fate(
+            spalled = _performance(
                 found, found.spalled_fire_resistance_s, highest, found.spalled_undecided_s
             )
             odds = chance(found.spalling_probability or 0)
             said = [
-                f"Without spalling the member {fate}.",
-                f"If it does spall (probability {odds}), it {spalled}.",
+                f"Without spalling the member {outcome}.",
+                f"If it does spall (probability {odds}), the member {spalled}.",
             ]
     else:
         highest = found.unspalled_max_utilisation
-        end = (found.end_s or 0) * (found.status == "complete")  # later, if it spalls through
-        whole = _fate(
+        # If the member spalls through, the run without spalling ends later than this one.
+        end = (found.end_s or 0) * (found.status == "complete")
+        whole = _performance(
             found, found.unspalled_fire_resistance_s, highest, found.unspalled_undecided_s, end=end
         )
-        said = [f"With spalling the member {fate}.", f"Without spalling it {whole}."]
+        said = [f"With spalling the member {outcome}.", f"Without spalling the member {whole}."]
     if found.snap_s is not None:
         said.append(
-            f"At {duration(found.snap_s)} it gives way {found.snap_place}, and drops to a new "
-            "equilibrium. The inertia of that drop is left out."
+            f"At {duration(found.snap_s)} the member gives way {found.snap_place}, and snaps "
+            "through to a new equilibrium. Inertia during the snap is ignored."
         )
     if found.max_deflection_mm is not None:
-        said.append(f"The greatest deflection is {found.max_deflection_mm:.0f} mm.")
+        said.append(f"The maximum deflection is {found.max_deflection_mm:.0f} mm.")
     if found.fire == "cooling" and found.undecided_s is None:
         said.insert(1, _on_burn_out(found))
     if found.moment_shape == "sine":
         said.append(_SINE)
-    # An earlier release did not store the list.
+    # Summaries from earlier releases do not hold this list.
     ways = found.not_checked or [
         *["buckling"] * (not found.checks_buckling),
         *("shear", "anchorage", "joints", "the rest of the frame"),
@@ -104,13 +112,16 @@ def on_resistance(found: Entries) -> list[str]:
 
 def _on_burn_out(found: Entries) -> str:
     if found.fire_resistance_s is not None or found.spalled_through_s is not None:
-        return "It does not survive burn-out."
+        return "The member does not survive burn-out."
     if may_yet_fail(found) or found.status != "complete":
-        return f"It {unfinished_state(found)}, so the run does not show that it survives burn-out."
+        return (
+            f"The member {unfinished_state(found)}, so the run does not show that it survives "
+            "burn-out."
+        )
     if (residual := found.residual_utilisation or 0.0) >= 1:
-        return "It does not survive burn-out: concrete weakens as it cools, and it then fails."
+        return "The member does not survive burn-out: it fails as the concrete weakens on cooling."
     used = percent(residual)
-    return f"It survives burn-out. Once it is cold, the load takes {used} of its resistance."
+    return f"The member survives burn-out. Once it is cold, its utilisation is {used}."
 
 
 def on_insulation(found: Entries) -> list[str]:
@@ -123,7 +134,8 @@ def on_insulation(found: Entries) -> list[str]:
     if lost := insulation_lost(found):
         time, cause = lost
         reached = _with_class(found, "I", time, True)
-        return [f"{subject} insulates for {duration(time)}{reached}, until {cause}.", INTEGRITY]
+        said = f"{subject} insulates for {duration(time)}{reached}."
+        return [f"{said} Insulation is lost when {cause}.", INTEGRITY]
     if found.max_utilisation is None and found.fire != "standard":
         return []
     known = known_to_stand(found)
@@ -132,13 +144,13 @@ def on_insulation(found: Entries) -> list[str]:
 
 
 def on_eurocode(found: Entries) -> list[str]:
-    """Kept apart from the rest, which is by the laws of the `mix`."""
+    """The results of the second run, which replaces the `mix` with the Eurocode's concrete."""
     if (code := found.eurocode) is None:
         return []
     findings = []
     if code.max_utilisation is not None:
         findings += [
-            _fate(
+            _performance(
                 found,
                 code.fire_resistance_s,
                 code.max_utilisation,
@@ -151,10 +163,15 @@ def on_eurocode(found: Entries) -> list[str]:
         findings += [f"insulates for {duration(code.insulation_s)}{reached}"]
     elif found.has_unexposed_face:
         findings += [f"still insulates at {duration(known_to_stand(code))}"]
-    said = [f"By the Eurocode's own laws, with no spalling, the member {' and '.join(findings)}."]
+    said = [
+        f"With the Eurocode's material laws and no spalling, the member {', and '.join(findings)}."
+    ]
     if code.hottest_bar_C is not None:
         said.append(f"In that run the hottest bar reaches {code.hottest_bar_C:.0f} °C.")
     if found.rating:
         outcome = {True: "is met", False: "is not met", None: "is undecided"}[code.rating_met]
         said.append(f"On that basis {found.rating} {outcome}.")
-    return [*said, "Every other figure here is by the laws of the mix, which follow its moisture."]
+    return [
+        *said,
+        "All other figures come from the laws of the mix preset, which model moisture flow.",
+    ]

@@ -7,8 +7,11 @@ from .wording import chance, highest_temperature, in_concrete, percent
 
 POSSIBLE = 0.2
 _ODDS = ((0.9, "very likely"), (0.5, "likely"), (POSSIBLE, "possible"), (0.0, "unlikely"))
-_MOST_FIBRES = 4.0  # kg/m³; no tested specimen with as many spalled, and more are hard to mix
-_LIGHT_DOSE = "Wet, loaded slabs with under 2 kg/m³ of fibres flaked more often than predicted."
+# In kg/m³. No tested specimen with this dose spalled, and higher doses are hard to mix.
+_MOST_FIBRES = 4.0
+_LIGHT_DOSE = (
+    "In tests, wet, loaded slabs with under 2 kg/m³ of fibres flaked more often than predicted."
+)
 _TOO_FEW_FIBRES = "fewer fibres"  # how that entry of `outside_tests` begins
 _UNTESTED_DOSE = (
     "No test in the calibration supports the figures on spalling: the fibre dose is below the "
@@ -19,10 +22,10 @@ _VENTS = (
     "at the top and the bottom of each storey (not checked against the source)."
 )
 _CAUSES = {
-    "pressure": ("Pore pressure alone causes", "it reaches"),
-    "stress": ("Pore pressure and stress cause", "they reach"),
+    "pressure": "Pore pressure alone causes",
+    "stress": "Pore pressure and stress cause",
 }
-_ANY_CAUSE = "The criterion finds", "it reaches"
+_ANY_CAUSE = "The criterion finds"
 
 
 def on_spalling(found: Entries, elapsed: str) -> list[str]:
@@ -32,7 +35,7 @@ def on_spalling(found: Entries, elapsed: str) -> list[str]:
 
 def _findings(found: Entries, elapsed: str) -> list[str]:
     lost = _loss(found, elapsed)
-    if _is_held(found):
+    if _is_confined(found):
         return _in_a_tube(found)
     if found.spalling_probability is not None:
         return _by_tests(found, found.spalling_probability, lost)
@@ -45,17 +48,18 @@ def _findings(found: Entries, elapsed: str) -> list[str]:
             peak = f"The pore pressure is {state}, and still rising."
         if lost or ratio is None:
             return [peak, f"Spalling is predicted {lost}."] if lost else [peak]
-        reached = f"It reaches {percent(ratio)} of the tensile strength."
-        return [peak, f"{reached} That is no proof of safety."]
+        reached = f"The pore pressure reaches {percent(ratio)} of the tensile strength."
+        return [peak, f"{reached} Staying below that strength is no proof of safety."]
     if lost:
         return [
             f"Spalling is {'assumed' if found.spalling_start_is_given else 'predicted'} {lost}."
         ]
     if ratio is not None:
-        cause, reach = _CAUSES.get(found.spalling_criterion or "pressure", _ANY_CAUSE)
+        cause = _CAUSES.get(found.spalling_criterion or "pressure", _ANY_CAUSE)
         return [
-            f"{cause} no spalling in {elapsed}: {reach} {percent(ratio)} of the limit.",
-            "That is no proof of safety.",
+            f"{cause} no spalling in {elapsed}: the spalling ratio reaches {percent(ratio)} of "
+            "its limit.",
+            "Staying below the limit is no proof of safety.",
             *_on_prescribed_depth(found, lost),
         ]
     of, hottest = highest_temperature(found)
@@ -66,7 +70,7 @@ def _findings(found: Entries, elapsed: str) -> list[str]:
 
 
 def is_rising(found: Entries) -> bool:
-    """Whether the run ended on its highest pressure, so that the true peak is yet to come."""
+    """Whether the pressure is highest at the end of the run, so that its peak is still to come."""
     return found.peak_pressure_time_s == found.time_s > 0
 
 
@@ -75,7 +79,7 @@ def _loss(found: Entries, elapsed: str) -> str:
         return ""
     onset = f"from {duration(found.spalling_onset_s)}"
     if found.spalled_through_s is not None:
-        return f"{onset}, and right through at {duration(found.spalled_through_s)}"
+        return f"{onset}, and right through the member at {duration(found.spalled_through_s)}"
     if where := where_it_fails(found):
         return f"{onset}, {where} by {elapsed}"
     depth, of = (
@@ -94,7 +98,10 @@ def _roughly(seconds: float) -> str:
 
 
 def likely_onset_in_words(found: Entries) -> str:
-    """To two figures; empty if spalling is too unlikely to have a time, or its time is given."""
+    """The expected onset, to two figures.
+
+    The text is empty if spalling is too unlikely to have an onset, or if the case gives the onset.
+    """
     is_remote = (found.spalling_probability or 0) < 0.02
     if found.likely_onset_s is None or is_remote or found.spalling_start_is_given:
         return ""
@@ -102,7 +109,7 @@ def likely_onset_in_words(found: Entries) -> str:
 
 
 def onset_range_in_words(found: Entries) -> str:
-    """Empty if the calibration gives none."""
+    """The 10 to 90 % range of the onset. Empty if the calibration gives no range."""
     if not found.likely_onset_range_s:
         return ""
     early, _, late = map(_roughly, found.likely_onset_range_s)
@@ -119,16 +126,21 @@ def depth_in_words(percentiles_mm: list[float] | None) -> str:
     return f"{middle} mm" + f" (10 to 90 %: {low} to {high} mm)" * (low != high)
 
 
-def _is_held(found: Entries) -> bool:
+def _is_confined(found: Entries) -> bool:
     is_judged = found.spalling_calibration and found.spalling_criterion == "stress"
     return bool(found.is_encased and is_judged and found.spalling_onset_s is None)
 
 
 def _in_a_tube(found: Entries) -> list[str]:
-    said = ["No test of spalling covers concrete that a steel tube holds in. None of it is lost."]
+    said = [
+        "No spalling test covers concrete that is confined in a steel tube. The run assumes that "
+        "none of the concrete is lost."
+    ]
     if found.spalling_probability is not None:
         bare = chance(found.spalling_probability)
-        said.append(f"The limit takes the probability of a bare face with this ratio, {bare}.")
+        said.append(
+            f"The limit uses the probability for a bare face with the same spalling ratio: {bare}."
+        )
     if found.peak_pressure_MPa is not None:
         said.append(f"The pore pressure reaches {found.peak_pressure_MPa:.2g} MPa.")
     return [*said, _VENTS]
@@ -139,29 +151,37 @@ def _by_tests(found: Entries, probability: float, lost: str) -> list[str]:
     said = [f"Spalling is {odds(probability)}{so_far} (probability {chance(probability)})."]
     if found.own_laws:
         caution = (
-            f"No test supports the figures on spalling: the case has its own "
-            f"{listed(found.own_laws)}, and they were fitted with the preset's."
+            "No test supports the figures on spalling: the case gives its own "
+            f"{listed(found.own_laws)}, but the calibration was fitted with the preset's values."
         )
         said.insert(0, caution)
     if has_untested_dose(found):
         said.insert(0, _UNTESTED_DOSE)
     if before := found.before_tests:
         tests = "tests" if before.tests[1:] else "test"
-        said.append(f"Before your own {tests} it was {chance(before.spalling_probability)}.")
+        said.append(
+            f"Before the update with your own {tests}, the probability was "
+            f"{chance(before.spalling_probability)}."
+        )
     depth = f"Expected mean depth: {depth_in_words(found.spalling_depth_range_mm)}."
     if found.spalling_start_is_given and lost:
-        said += [f"It is assumed {lost}.", depth]
+        said += [f"In this run, spalling is assumed {lost}.", depth]
     elif when := likely_onset_in_words(found):
-        lead, span = "Expect it" if lost else "If it spalls, expect it", onset_range_in_words(found)
-        said += [f"{lead} from {when}{f' ({span})' * bool(span)}.", depth]
+        lead = "Expected onset" if lost else "Expected onset, if it spalls"
+        span = onset_range_in_words(found)
+        said += [f"{lead}: {when}{f' ({span})' * bool(span)}.", depth]
     said += _on_prescribed_depth(found, lost)
     if found.spalled_through_s is not None:
-        said.append(f"In this run it goes right through at {duration(found.spalled_through_s)}.")
+        said.append(
+            f"In this run the member spalls right through at {duration(found.spalled_through_s)}."
+        )
     said += [_LIGHT_DOSE] * rests_on_light_dose(found)
     said += _advice(found, probability)
-    # Its own laws come last in the list, and have been named already.
+    # The case's own laws come last in the list, and have already been named.
     if ways := found.outside_tests[: -1 if found.own_laws else None]:
-        said.append(f"The case lies outside the furnace tests, with {'; '.join(ways)}.")
+        said.append(
+            f"The case lies outside the range of the furnace tests: it has {'; '.join(ways)}."
+        )
     return said
 
 
@@ -169,66 +189,78 @@ def _on_prescribed_depth(found: Entries, lost: str) -> list[str]:
     if (depth := found.prescribed_depth_mm) is None:
         return []
     if lost:
-        return [f"This run takes the prescribed depth, {depth:.3g} mm, in place of that."]
+        return [f"This run uses the prescribed depth, {depth:.3g} mm, instead of a predicted one."]
     if found.spalling_start_is_given:
-        return [f"The prescribed {depth:.3g} mm is not lost: the run ends before spalling.start."]
+        return [
+            f"The prescribed depth of {depth:.3g} mm is not removed, because the run ends before "
+            "spalling.start."
+        ]
     return [
-        f"The prescribed {depth:.3g} mm is not lost in this run, since the criterion is not met. "
-        "Give spalling.start to force that loss."
+        f"The prescribed depth of {depth:.3g} mm is not removed, because the spalling criterion "
+        "is not met. Give spalling.start to force that loss."
     ]
 
 
 def _advice(found: Entries, probability: float) -> list[str]:
     if probability < POSSIBLE:
-        return [] if found.before_tests else ["Only a furnace test of the mix can rule it out."]
+        return (
+            [] if found.before_tests else ["Only a furnace test of the mix can rule out spalling."]
+        )
     dose = found.fibre_dose_kg_m3 or 0.0
     board = "a thicker, vented board" if found.lining_mm else "a board"
     fibres = f"{'more ' * bool(dose)}polypropylene fibres or " * (dose < _MOST_FIBRES)
     if probability < 0.5 and not found.before_tests:
-        return [f"Test the mix, or add {fibres}{board}."]
-    return [f"Add {fibres}{board}, or design for the loss."]
+        return [f"Test the mix in a furnace, or add {fibres}{board}."]
+    return [f"Add {fibres}{board}, or design for the loss of concrete."]
 
 
 def may_spall(found: Entries) -> bool:
-    """Whether what is said about spalling should stand out as a warning."""
+    """Whether the statement on spalling should be highlighted as a warning."""
     is_possible = (found.spalling_probability or 0) >= POSSIBLE
     return found.spalling_onset_s is not None or is_possible or has_untested_dose(found)
 
 
 def left_out(found: Entries) -> str:
-    """What this run cannot show."""
+    """The limitations of this run's statement on spalling, for the first page of the report."""
     if found.max_spalling_ratio is None:
         if found.spalling_onset_s is not None:
-            return "The spalling is prescribed. Nothing here says whether, or when, it would occur."
+            return (
+                "The spalling is prescribed. This run does not predict whether, or when, it would "
+                "occur."
+            )
         body = "lining" if found.is_dry_out else "member"
         return (
-            f"Nothing here says whether the {body} spalls, and every temperature assumes that it "
-            "stays whole."
+            f"This run does not predict whether the {body} spalls. All temperatures assume that "
+            "no material is lost."
         )
     if found.is_dry_out:
         return (
-            "The criterion compares the pore pressure itself with the tensile strength. No test of "
-            "a castable stands behind it, and it leaves out thermal stress, cracks, joints and "
+            "The criterion compares the full pore pressure with the tensile strength. No test of "
+            "a castable supports the criterion, and it ignores thermal stress, cracks, joints and "
             "vents, so it cannot show that a schedule is safe."
         )
-    if _is_held(found):
-        return "Nothing here checks that the tube holds the steam, or that its vents stay open."
+    if _is_confined(found):
+        return (
+            "This run does not check that the tube resists the steam pressure, or that its vents "
+            "stay open."
+        )
     if found.spalling_probability is not None:
         return (
             "The probability and the depths are fitted to laboratory specimens, mostly of young "
-            "concrete. A depth is the mean over the face: the worst spot is deeper. Only a test "
-            "of the mix itself can show that it does not spall."
+            "concrete. Each spalling depth is a mean over the face, and the deepest spot is "
+            "deeper. Only a furnace test of the mix itself can show that it does not spall."
         )
     if found.spalling_criterion == "stress":
         return (
             "The criterion adds thermal stress and load to pore pressure, but was not fitted to "
             "this material. It gives no probability, and cannot show that a member is safe."
         )
-    if found.spalling_criterion not in ("pressure", None):  # format 1 names none
-        return "No test stands behind this criterion, so it cannot show that a member is safe."
+    if found.spalling_criterion not in ("pressure", None):  # format 1 stores no criterion
+        return "No test supports this criterion, so it cannot show that a member is safe."
     return (
-        "The criterion compares pore pressure with tensile strength. It leaves out thermal stress "
-        "and load, which cause much real spalling, so it cannot show that a member is safe."
+        "The criterion compares pore pressure with tensile strength. It ignores thermal stress "
+        "and load, which cause much of the spalling seen in practice, so it cannot show that a "
+        "member is safe."
     )
 
 
@@ -238,6 +270,6 @@ def has_untested_dose(found: Entries) -> bool:
 
 
 def rests_on_light_dose(found: Entries) -> bool:
-    """Whether a low probability comes with so few fibres that the tests often belie it."""
+    """Whether a probability under 50 % relies on a light dose, with which tests often spalled."""
     is_light = 0 < (found.fibre_dose_kg_m3 or 0) < 2 and bool(found.likely_onset_range_s)
     return is_light and (found.spalling_probability or 0) < 0.5

@@ -1,4 +1,4 @@
-"""The outcome of a run in plain sentences."""
+"""The verdict of a run, assembled from its statements."""
 
 import math
 from typing import NamedTuple
@@ -14,7 +14,7 @@ from .wording import chance
 
 
 class Statement(NamedTuple):
-    """A part of the verdict. Its first line is the finding, and any others qualify it."""
+    """One part of the verdict. Its first line is the finding, and any other lines qualify it."""
 
     topic: str
     lines: list[str]
@@ -53,22 +53,22 @@ def statements(found: Entries) -> list[Statement]:
 
 
 def _caveat(assessment: Assessment, found: Entries, span: float) -> list[str]:
-    """Of a member that passes only so long as it stays whole."""
+    """The caveat for a member that passes only if it does not spall."""
     if is_by(failed_at := found.spalled_fire_resistance_s, span):
-        fate = f"fail at {duration(failed_at or 0)}"
+        outcome = f"fail at {duration(failed_at or 0)}"
     elif is_by(found.spalled_undecided_s, span):
-        fate = f"be undecided after {duration(found.spalled_undecided_s or 0)}"
+        outcome = f"have an undecided resistance after {duration(found.spalled_undecided_s or 0)}"
     else:
         return []
     odds = chance(found.spalling_probability or 0)
     return [
-        f"That assumes no spalling. The probability of spalling is {odds}, and the member would "
-        f"then {fate}."
+        f"This result assumes no spalling. The probability of spalling is {odds}, and if it "
+        f"spalled, the member would {outcome}."
     ] * (assessment.outcome == "met")
 
 
 def opening(assessment: Assessment, found: Entries) -> list[str]:
-    """Met, not met or undecided; then what governs, and by what margin."""
+    """The opening lines: met, not met or undecided, then what governs and by what margin."""
     if (governing := assessment.governing) is None:
         return []
     word, finding = governing.outcome.capitalize(), governing.finding

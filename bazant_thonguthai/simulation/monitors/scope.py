@@ -1,4 +1,4 @@
-"""The ways in which this member could fail that the run does not look at."""
+"""The failure modes that could affect a member, but that the run does not check."""
 
 from ...case import Case
 from ...case.shapes import Wall
@@ -16,12 +16,12 @@ def not_checked(case: Case, bars: list[BarResult]) -> list[str]:
     ways = {
         "buckling": is_compressed and not (load.buckling_length or member),
         "buckling out of the plane of bending": is_compressed and bool(member) and not is_wall,
-        "buckling of the bars that are laid bare": is_compressed
+        "buckling of the exposed bars": is_compressed
         and any(bar.exposed_s is not None for bar in bars),
         "local buckling of the steel tube": is_compressed and case.is_encased,
         "shear": is_bent,
-        "punching": is_bent and is_wall and not is_compressed,
-        "lateral buckling": is_bent and not (is_wall or is_compressed),
+        "punching shear": is_bent and is_wall and not is_compressed,
+        "lateral-torsional buckling": is_bent and not (is_wall or is_compressed),
         "anchorage of the bars": bool(bars) and (is_bent or is_pulled),
         "deflection": is_bent and not (is_compressed or member),
         "restraint by the rest of the structure": not (

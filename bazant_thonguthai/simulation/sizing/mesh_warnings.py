@@ -1,4 +1,4 @@
-"""Warnings on where the mesh is too coarse to be believed."""
+"""Warnings about a mesh that is too coarse for reliable results."""
 
 import numpy as np
 
@@ -14,16 +14,17 @@ _FAR_TOO_COARSE = 5.0  # times the standard cell size; the peak pressure is then
 
 
 def front_coarseness(coupling: Coupling) -> tuple[float, float]:
-    """How many times too large the cells on the drying front are, and the size they need.
+    """The factor by which cells on the drying front are too large, and the size they need.
 
-    Only cells near the highest pressure count, since that is the figure at stake. Collective.
+    Only cells near the highest pressure count, because the warning is about the error in the peak
+    pressure. Collective.
     """
     space, body, now = coupling.space, coupling.body, coupling.now
     theta, pressure = space.with_ghosts(now.theta), space.with_ghosts(now.pressure)
     (highest,) = space.max(now.pressure[body.porous_volumes > 0].max(initial=0.0))
     is_high = (pressure > 0.8 * highest)[space.cell_nodes] @ np.ones(space.cell_nodes.shape[1]) > 0
     nodes = space.cell_nodes[is_high & body.live & body.porous_cells]
-    # Only the edges that run most nearly into the depth count: cells may be long along a face.
+    # Count only the edges that run nearly normal to the face. Cells may be long along it.
     ends = nodes[:, local_edges(space.dim, nodes.shape[1])]
     length = np.linalg.norm(space.points[ends[..., 0]] - space.points[ends[..., 1]], axis=-1)
     size = np.ptp(body.depth.of_nodes[ends], axis=-1) if body.heated else length
@@ -38,7 +39,7 @@ def front_coarseness(coupling: Coupling) -> tuple[float, float]:
 
 
 def mesh_warnings(coupling: Coupling, grading: Grading | None, end: float) -> list[str]:
-    """What can be said against the mesh before the first step. Collective."""
+    """Warnings about the mesh, which are known before the first time step. Collective."""
     if grading is None:
         return _surface_warnings(coupling, end)
     if coupling.space.dim > 1 and not coupling.body.heated and not isinstance(grading, Refinement):
@@ -50,7 +51,7 @@ def mesh_warnings(coupling: Coupling, grading: Grading | None, end: float) -> li
 
 
 def _surface_warnings(coupling: Coupling, end: float) -> list[str]:
-    """Whether the cells on the heated faces are too deep for a front even to form. Collective."""
+    """Warn if cells on the heated faces are too deep for a drying front to form. Collective."""
     space, body = coupling.space, coupling.body
     cells, sides = np.nonzero(np.isin(body.side_exposure, coupling.body.heated))
     thickness = space.cell_volumes[cells]
@@ -62,7 +63,7 @@ def _surface_warnings(coupling: Coupling, end: float) -> list[str]:
     ]
     reaches = np.concatenate([np.sqrt(each.conductivity / each.capacity * end) for each in cold])
     reach = reaches[body.problem.cell_material[cells]]
-    # The drying front needs some 50 cells across the depth that heat reaches; heat alone, 12.
+    # A drying front needs about 50 cells across the heated depth. Heat alone needs 12.
     needed = reach / np.where(body.porous_cells[cells], 50, 12)
     candidates = zip((thickness / reach).tolist(), thickness.tolist(), needed.tolist(), strict=True)
     share, found, wanted = max(space.comm.allgather(max(candidates, default=(0.0, 0.0, 0.0))))
@@ -75,15 +76,15 @@ def _surface_warnings(coupling: Coupling, end: float) -> list[str]:
 
 
 class DryingFrontMonitor:
-    """Finds how coarse the mesh is on the drying front, at the highest pressure of any output."""
+    """Measures the mesh on the drying front, at the output time with the highest pressure."""
 
     def __init__(self, coupling: Coupling, graded_until: float) -> None:
-        """A graded mesh is as fine as was asked for, up to the end that it was graded for."""
+        """A graded mesh is not checked before `graded_until`, the end time it was sized for."""
         self._coupling, self._graded_until = coupling, graded_until
         self._pressure = self._excess = self._needed = 0.0
 
     def look(self, highest_pressure: float | None) -> None:
-        """Collective."""
+        """Measure the mesh again if the pressure is the highest so far. Collective."""
         is_graded = self._coupling.now.time <= self._graded_until
         if not is_graded and highest_pressure and highest_pressure > self._pressure:
             self._pressure = highest_pressure
@@ -95,9 +96,9 @@ class DryingFrontMonitor:
             return []
         error = "several" if excess < _FAR_TOO_COARSE else "tens of"
         return [
-            f"The mesh is too coarse at the drying front, so the peak pressure may be {error} per "
-            f"cent off. For 1 %, cells there must be about {1e3 * needed:.2g} mm deep, normal to "
-            f"the heated face; they are {1e3 * needed * excess:.3g} mm."
+            "The mesh is too coarse at the drying front, so the peak pressure may be wrong by "
+            f"{error} per cent. For an error of 1 %, cells there must be about {1e3 * needed:.2g} "
+            f"mm deep, normal to the heated face. They are {1e3 * needed * excess:.3g} mm deep."
         ]
 
     def save(self) -> Saved:
