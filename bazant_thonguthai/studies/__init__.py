@@ -1,1 +1,1 @@
-"""Many runs of one case. Each study returns an object, and prints and writes nothing unasked."""
+"""Studies, which run one case many times. A study prints and writes nothing unless asked to."""

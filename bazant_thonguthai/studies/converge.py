@@ -1,4 +1,4 @@
-"""`converge`: how far the figures of a case are from those of ever finer cells and steps."""
+"""`converge`: estimate the discretisation error of a case by refining its mesh and time steps."""
 
 from __future__ import annotations
 
@@ -27,25 +27,28 @@ if TYPE_CHECKING:
 
 RECORD, ERRORS, RUNS = "convergence.json", "errors.csv", "runs.csv"
 
-type Factors = tuple[int, int]  # by which the cells, and the steps, are divided
+type Factors = tuple[int, int]  # the divisors of the cell size and of the time step
 
 _OWN_MESH = (
-    "The mesh is your own, so only the time steps were refined: the error of the mesh, which is "
+    "The mesh comes from your file, so only the time steps were refined. The mesh error, which is "
     "usually the larger, is NOT included. To include it, set geometry.refine = true."
 )
 
 
 def estimated_error(ladder: Sequence[float], apart: Sequence[float]) -> float:
-    """Of `ladder[0]`. Each further rung halves cells and steps; `apart` halves one or the other.
+    """Estimate the discretisation error of `ladder[0]`.
 
-    Figures saw-tooth as the drying front crosses nodes, so no order of convergence is fitted. The
-    error is the largest change seen, with space and time not allowed to cancel, plus the last
-    change again, which is what would be left if halving only halved the error. A single halving
-    shows no trend, so its change is tripled: 3 is also the factor of safety of Roache's grid
+    Each later value of `ladder` comes from halving both the cell size and the time step. Each value
+    of `apart` comes from halving only one of the two.
+
+    Results oscillate as the drying front crosses nodes, so no order of convergence is fitted. The
+    estimate is the largest change seen, with the changes from space and time not allowed to cancel,
+    plus the last change, which is the error that would remain at first order. A single halving
+    shows no trend, so its change is tripled. 3 is also the safety factor of Roache's grid
     convergence index when no order can be observed (J. Fluids Eng. 133, 115501, 2011).
 
-    No factor makes this a bound. Between nodes a probe has an error of interpolation, which may
-    only halve, and the quartering of an opposite error at the nodes can hide that change.
+    The estimate is not a bound. A probe between nodes has an interpolation error that may converge
+    only at first order, and a second-order nodal error of the opposite sign can hide its change.
     """
     base = ladder[0]
     seen = max(sum(abs(x - base) for x in apart), *(abs(x - base) for x in ladder))
@@ -54,7 +57,7 @@ def estimated_error(ladder: Sequence[float], apart: Sequence[float]) -> float:
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Convergence(StudyResult):
-    """`figures` and `runs` are as in convergence.json and runs.csv."""
+    """The result of `converge`. `figures` and `runs` are as in convergence.json and runs.csv."""
 
     figures: dict[str, Record]
     runs: list[Record]
@@ -79,10 +82,10 @@ def converge(
     progress: Progress | None = None,
     comm: MPI.Comm = MPI.COMM_WORLD,
 ) -> Convergence:
-    """Halve cells and steps `levels` times, and estimate the error of each headline figure.
+    """Halve the cell size and time step `levels` times, and estimate each main figure's error.
 
-    Collective: each run is shared among all ranks. Files go to the folder `out`, and lines of
-    progress to `progress`, such as `print`.
+    Collective: all ranks share each run. Files are written to the folder `out`. `progress` is a
+    function, such as `print`, that receives lines of progress.
     """
     if levels is None:
         levels = 2 if isinstance(case.geometry, Wall | Cylinder) else 1
@@ -90,7 +93,8 @@ def converge(
     is_fixed = isinstance(case.geometry, MeshFile) and not case.geometry.is_refined
     ladder = [(1 if is_fixed else 2**level, 2**level) for level in range(levels + 1)]
     apart = [(1, 2)] if is_fixed else [(2, 1), (1, 2)]
-    refined(case, *ladder[-1])  # a refusal of the finest run should not wait for the others
+    # If the finest run would be refused, raise that error before running the others.
+    refined(case, *ladder[-1])
 
     found: dict[Factors, Figures] = {}
     verdicts: set[tuple[str, float, bool]] = set()
@@ -117,14 +121,14 @@ def converge(
         names = {name: None for each in found.values() for name in each if each[name] is not None}
         rows = {name: _row(name, found, ladder, apart) for name in names}
         warnings += [
-            f"{name} occurs in some runs and not in others: the case is too near that "
-            "limit for these cells and steps to decide."
+            f"{name} occurs in some runs and not in others. The case is too close to that event "
+            "for this mesh and time step to decide whether it occurs."
             for name, row in rows.items()
             if row["estimated_error"] is None
         ]
         warnings += [
-            f"The limit on {of} is met in some runs and exceeded in others: the case is too near "
-            "it for these cells and steps to decide."
+            f"The limit on {of} is met in some runs and exceeded in others. The case is too close "
+            "to the limit for this mesh and time step to decide."
             for of, allowed, is_met in sorted(verdicts)
             if is_met and (of, allowed, False) in verdicts
         ]

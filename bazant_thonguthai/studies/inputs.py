@@ -1,4 +1,4 @@
-"""The inputs that a study changes, as the command line or Python gives them."""
+"""Parsing of the values, ranges and distributions that a study gives to keys of a case."""
 
 import math
 import re
@@ -42,10 +42,10 @@ class Choices:
 class Distribution:
     key: str
     kind: Kind
-    law: Any  # of scipy.stats, in SI units
+    law: Any  # a frozen distribution of scipy.stats, in SI units
 
     def at(self, quantile: float) -> Quantity:
-        """The value below which this share of the distribution lies."""
+        """The value at this quantile of the distribution."""
         return rounded(self.kind, float(self.law.ppf(min(max(quantile, 1e-12), 1 - 1e-12))))
 
 
@@ -53,15 +53,15 @@ type Varied = Choices | Distribution
 
 
 def rounded(kind: Kind, si: float) -> Quantity:
-    """To six figures, so that the value in a table is exactly the one that was run."""
+    """Round to six figures, so that the value in a table is exactly the value that was run."""
     scale = kind.scale(kind.customary)
     return kind.of(scale.to_si(float(f"{scale.from_si(si):.6g}")))
 
 
 def moved_probes(cases: Sequence[Case]) -> list[str]:
-    """A warning if a probe that is not anchored lies at another depth of a layer in some case."""
+    """Warn of probes without `within` whose depth in their layer differs between the cases."""
     places: dict[str, set[tuple[int, float]]] = {}
-    # At x = 0 is the front of a wall, or the axis of a cylinder, whatever the layers do.
+    # A probe at x = 0 is on the front of a wall or the axis of a cylinder, so it never moves.
     fixed = {x.name: x.at[0] for x in cases[0].probe if x.within is None and x.at[0]}
     for case in cases:
         if isinstance(body := case.geometry, Wall | Cylinder):
@@ -72,9 +72,9 @@ def moved_probes(cases: Sequence[Case]) -> list[str]:
     if not (moved := [shown(name) for name in places if len(places[name]) > 1]):
         return []
     return [
-        f"The layers move under the probe{'s' * (len(moved) > 1)} {', '.join(moved)}, so the runs "
-        'do not measure the same place. Anchor a probe to its layer with within = "MATERIAL"; '
-        "`at` is then its depth in that layer."
+        f"The layers move relative to the probe{'s' * (len(moved) > 1)} {', '.join(moved)}, so "
+        "the runs do not measure the same place. Anchor a probe to its layer with within = "
+        '"MATERIAL". Its `at` is then the depth in that layer.'
     ]
 
 
@@ -86,7 +86,7 @@ def whole_number(option: str, value: object, low: int, high: int | None = None) 
 
 
 def assignments(option: str, given: Assignments) -> dict[str, Any]:
-    """By key. Text with no `=` is a key alone, and gives None."""
+    """The assignments as a dict by key. Text with no `=` is a key alone, whose value is None."""
     if isinstance(given, Mapping):
         pairs = list(given.items())
     else:
@@ -105,7 +105,8 @@ def assignments(option: str, given: Assignments) -> dict[str, Any]:
 def sharing_unit(key: str, items: Sequence[str], *, may_be_whole: bool = False) -> list[str]:
     """Give bare numbers the unit of the last item, as in `1, 2 MPa`.
 
-    Before a percentage, a number below 1 may as well be a fraction; with `may_be_whole`, so may 1.
+    If that unit is %, a bare number below 1 is refused, because it could be a fraction. With
+    `may_be_whole`, a bare 1 is refused too.
     """
     items = [item.strip().strip("\"'") for item in items]
     unit = last[2] if (last := _NUMBER.fullmatch(items[-1])) else ""
@@ -122,7 +123,7 @@ def sharing_unit(key: str, items: Sequence[str], *, may_be_whole: bool = False) 
 def parse_range(
     case: Case, option: str, key: str, given: Any, example: str
 ) -> tuple[Quantity, Quantity]:
-    """Text such as "5..60 mm", or a pair."""
+    """Parse a range, given as text such as "5..60 mm" or as a pair of values."""
     ends = given.strip("\"'").split("..") if isinstance(given, str) else _listed(given)
     if len(ends) == 2:
         texts = sharing_unit(key, list(map(str, ends)))
@@ -132,12 +133,12 @@ def parse_range(
             return low, high
     raise InputError(
         f"{option} {shown(f'{key}={given}')} is not KEY=LOW..HIGH with LOW below HIGH. "
-        f"Write, say, {option} {example}."
+        f"Write, for example, {option} {example}."
     )
 
 
 def parse_vary(case: Case, key: str, given: Any) -> Varied:
-    """Text, which holds a list or a distribution, or else a Python sequence of values."""
+    """Parse one `--vary`: text with a list or a distribution, or a Python sequence of values."""
     if isinstance(given, str):
         if len(given) > 1 and given[0] == given[-1] in "\"'" and given.count(given[0]) == 2:
             given = given[1:-1]
@@ -145,14 +146,14 @@ def parse_vary(case: Case, key: str, given: Any) -> Varied:
             return _distribution(case, key, call[1], _split(call[2]))
     items = _split(given) if isinstance(given, str) else _listed(given)
     if items and all(isinstance(x, str) or is_number(x) for x in items):
-        # 1, 2, 3 % are steps of one per cent, but the 1 of 1, 80 % may be all of it.
+        # In "1, 2, 3 %" the 1 clearly means 1 %, but in "1, 80 %" it could mean 100 %.
         numbers = [float(x[1]) for item in items if (x := _NUMBER.match(str(item).strip()))]
         is_far = not any(1 < number <= 10 for number in numbers)
         items = sharing_unit(key, list(map(str, items)), may_be_whole=is_far)
     if not key or not items or any(isinstance(x, str) and not x for x in items):
         text = key if given is None else f"{key}={given}"
         raise InputError(
-            f"--vary {shown(text)} lacks a key or a list of values. Write, say, --vary "
+            f"--vary {shown(text)} lacks a key or a list of values. Write, for example, --vary "
             'time.end="30,60 min" or --vary '
             'material.concrete.permeability="loguniform(1e-14, 1e-12 m/s)".'
         )
@@ -160,7 +161,7 @@ def parse_vary(case: Case, key: str, given: Any) -> Varied:
 
 
 def _kind(case: Case, key: str, value: str) -> Kind:
-    """The key may hold no number yet, as the dose of a mix without fibres does not."""
+    """The kind of quantity that a key holds, even if the case does not have the key yet."""
     try:
         return kind_at(case, key)
     except InputError as error:
@@ -185,7 +186,7 @@ def _listed(given: Any) -> list[Any]:
 
 
 def _split(text: str) -> list[str]:
-    """At the commas outside brackets."""
+    """Split the text at the commas that are outside brackets."""
     items, depth = [""], 0
     for character in text:
         depth += (character in "([{") - (character in ")]}")
@@ -201,7 +202,7 @@ def _value(case: Case, key: str, item: Any) -> Any:
         try:
             kind = _kind(case, key, item)
         except InputError:
-            pass  # a name, or a slip that the case will name
+            pass  # a name, or a mistake that the validation of the case will report
         else:
             return kind.of(_number(kind, key, item))
     return parse_override(f"{key}={item}")[1] if isinstance(item, str) else item
@@ -209,7 +210,9 @@ def _value(case: Case, key: str, item: Any) -> Any:
 
 def _distribution(case: Case, key: str, name: str, items: list[str]) -> Distribution:
     if name not in _ARGUMENTS:
-        raise InputError(f"{key}: {shown(name)} is no distribution. {suggestion(name, _ARGUMENTS)}")
+        raise InputError(
+            f"{key}: {shown(name)} is not a known distribution. {suggestion(name, _ARGUMENTS)}"
+        )
     form = f"{name}({', '.join(_ARGUMENTS[name])})"
     if len(items) != len(_ARGUMENTS[name]):
         raise InputError(f"{key}: {name} has the wrong number of values. Write {form}.")
@@ -222,7 +225,7 @@ def _distribution(case: Case, key: str, name: str, items: list[str]) -> Distribu
     else:
         values = [_number(kind, key, item) for item in items]
         if values != sorted(values) or values[0] == values[-1]:
-            raise InputError(f"{key}: the values must rise. Write {form}.")
+            raise InputError(f"{key}: the values must be in increasing order. Write {form}.")
     if name.startswith("log") and values[0] <= 0:
         raise InputError(f"{key}: {name} needs positive values. Raise them, or use {name[3:]}.")
     if name == "normal" and "%" in items[0] and "%" not in items[1] and values[1] >= values[0]:
@@ -230,10 +233,10 @@ def _distribution(case: Case, key: str, name: str, items: list[str]) -> Distribu
             f"{key}: beside {items[0]}, a standard deviation of {items[1]} is "
             f"{100 * values[1]:g} %. Write % after both values, or after neither."
         )
-    return Distribution(key, kind, _law(name, values))
+    return Distribution(key, kind, _scipy_distribution(name, values))
 
 
-def _law(name: str, values: list[float]) -> Any:
+def _scipy_distribution(name: str, values: list[float]) -> Any:
     from scipy import stats
 
     first, last = values[0], values[-1]
@@ -251,8 +254,8 @@ def _spread(kind: Kind, key: str, name: str, text: str) -> float:
     if name == "lognormal":
         if not number or number[2] or not 1 < float(number[1]) <= 1e6:
             raise InputError(
-                f"{key}: the second value of lognormal is the factor of one standard deviation, a "
-                f"number above 1. Write, say, lognormal({kind.example}, 2)."
+                f"{key}: the second value of lognormal is the geometric standard deviation, a "
+                f"number above 1. Write, for example, lognormal({kind.example}, 2)."
             )
         return float(number[1])
     if not number or not 0 < float(number[1]) < math.inf or (kind.si and not number[2]):

@@ -28,7 +28,7 @@ _MASS_LOSS = "mass_loss_kg_m2"  # of the whole body, so it has no probe
 
 @dataclass(frozen=True, eq=False)
 class Series:
-    """One gauge's readings, or only its peak, in °C, MPa or kg/m²."""
+    """The readings of one gauge, or only their peak, in °C, MPa or kg/m²."""
 
     probe: str
     quantity: Measurand
@@ -52,7 +52,8 @@ class Series:
     def curve(self, history: Mapping[str, np.ndarray]) -> np.ndarray:
         """The times and the values that this gauge would have read in a run."""
         values = history[self.column]
-        if self.is_gauge:  # the model has no air, which keeps cool pores at the atmosphere's
+        # The model has no air. In a real specimen, air keeps cool pores at atmospheric pressure.
+        if self.is_gauge:
             values = np.maximum(values - ATMOSPHERE, 0.0)
         exists = np.isfinite(values)
         if not exists.any():
@@ -63,14 +64,14 @@ class Series:
         return np.array([history["time_s"][exists], values[exists]])
 
     def modelled(self, curve: np.ndarray) -> np.ndarray:
-        """The counterparts of `values`."""
+        """The model's values at the times of the readings, or the model's peak."""
         times, values = curve
         peak = values.max(keepdims=True)
         return np.asarray(peak if self.is_peak else np.interp(self.times, times, values))
 
 
 def _target_of(heading: str, targets: Mapping[str, object]) -> str | None:
-    """The key that a column is named after, whatever its unit, its capitals and its separators."""
+    """The key that a column is named after, ignoring its unit, capitals and separators."""
 
     def folded(text: str) -> str:
         return re.sub(r"[\s._]+", " ", normalized(text)).strip().casefold()
@@ -84,10 +85,11 @@ def _target_of(heading: str, targets: Mapping[str, object]) -> str | None:
 
 @dataclass(frozen=True)
 class Measurements:
-    """What the user says of the data."""
+    """The data files, and the user's options for reading them."""
 
     files: Sequence[Path]
-    columns: Sequence[str] = ()  # COLUMN=PROBE.QUANTITY; if none, the names in history.csv
+    # COLUMN=PROBE.QUANTITY; if empty, columns are named as in history.csv
+    columns: Sequence[str] = ()
     peaks: bool = False
     gauge: bool = False
     time_unit: str | None = None
@@ -98,7 +100,7 @@ class Measurements:
     sheet: str | None = None
 
     def read(self, case: Case) -> tuple[list[Series], list[str]]:
-        """The series, and warnings about what was left out."""
+        """Read the series. Also return warnings about the data that were left out."""
         if not case.probe and not case.is_porous:
             raise InputError("The case has no [[probe]]. Add one where each gauge was.")
         targets = {
@@ -130,9 +132,9 @@ class Measurements:
             try:
                 series.append(self._series(path, column, *targets[key], case.time.end, warnings))
             except InputError as error:
-                # A column that was only guessed to be meant must not stop the fit of the others.
-                is_last_hope = not series and (path, column, key) == matches[-1]
-                if self.columns or unescaped(str(column)) in targets or is_last_hope:
+                # An error in a column that was matched only by a guess must not stop the fit.
+                is_only_match_left = not series and (path, column, key) == matches[-1]
+                if self.columns or unescaped(str(column)) in targets or is_only_match_left:
                     raise
                 warnings.append(f"{path}, column {shown(column)} is left out: {error}")
             used = path, self._name_of(path, column)
@@ -149,7 +151,7 @@ class Measurements:
         return series, warnings
 
     def _name_of(self, path: Path, column: str | int) -> str:
-        """As the file has it."""
+        """The name of a column as it is written in the file."""
         if not self.columns:
             return str(column)
         return matching(columns_of(find_sheet(path, self.sheet, column)[0]), column)[0].name

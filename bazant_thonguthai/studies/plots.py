@@ -1,4 +1,4 @@
-"""The pictures of the studies."""
+"""The plots of the studies."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 
 def probability(rows: Sequence[dict[str, Any]]) -> Figure:
-    """Rows with no band are those of a grid."""
+    """Plot the probability of spalling against time. A grid has no confidence band."""
     times, middle, low, high = (
         np.array([row[key] for row in rows], dtype=float)
         for key in ("time_s", "probability", "low_95", "high_95")
@@ -25,7 +25,7 @@ def probability(rows: Sequence[dict[str, Any]]) -> Figure:
     seconds, time_label = _time_axis(times[-1])
     figure = new_figure(6.4, 4.0)
     axes = figure.subplots()
-    label = "Share of the grid that spalls"
+    label = "Fraction of the grid that spalls"
     if rows[0]["low_95"] is not None:
         label = "Probability of spalling"
         axes.fill_between(times / seconds, low, high, step="post", alpha=0.25, label="95 % band")
@@ -36,7 +36,7 @@ def probability(rows: Sequence[dict[str, Any]]) -> Figure:
 
 
 def scatter(rows: Sequence[dict[str, Any]], inputs: Sequence[str], name: str) -> Figure:
-    """The figure `name` of each run, against each input in turn."""
+    """Plot the result `name` of each run against each input, with one panel per input."""
     across = min(len(inputs), 3)
     down = -(-len(inputs) // across)
     figure = new_figure(2.0 + 3.6 * across, 0.4 + 3.4 * down)
@@ -54,7 +54,7 @@ def scatter(rows: Sequence[dict[str, Any]], inputs: Sequence[str], name: str) ->
 
 
 def errors(rows: Sequence[dict[str, Any]]) -> Figure:
-    """Each estimated error, as a share of its figure."""
+    """Plot each estimated error as a percentage of its value."""
     rows = [row for row in rows if row["value"] and row["estimated_error"] is not None]
     figure = new_figure(7.2, 1.0 + 0.3 * len(rows))
     axes = figure.subplots()
@@ -65,7 +65,7 @@ def errors(rows: Sequence[dict[str, Any]]) -> Figure:
 
 
 def fit(series: Sequence[Series], curves: Sequence[np.ndarray], *, residuals: bool) -> Figure:
-    """Measurements against the model's (times, values), or the differences; a panel a quantity."""
+    """Plot the measurements with the model's curves, or the residuals, one panel per quantity."""
     headings = list({each.heading: None for each in series})
     seconds, time_label = _time_axis(max(curve[0, -1] for curve in curves))
     figure = new_figure(7.2, 0.6 + 3.2 * len(headings))
@@ -80,7 +80,9 @@ def fit(series: Sequence[Series], curves: Sequence[np.ndarray], *, residuals: bo
                 axes.plot(curve[0] / seconds, curve[1], color=marks[-1].get_color())
         axes.axhline(0, color="grey", linewidth=0.6)
         axes.set(xlabel=time_label, ylabel=heading)
-        axes.set_title("Model less measurement" if residuals else "Measured (dots), fitted (lines)")
+        axes.set_title(
+            "Model minus measurement" if residuals else "Measured (dots), fitted (lines)"
+        )
         legend = axes.legend(marks, [each.probe for each, _ in pairs])
         for text in legend.get_texts():
             text.set_parse_math(False)  # a probe's name is text
@@ -96,7 +98,7 @@ def new_figure(width: float, height: float) -> Figure:
     from matplotlib.figure import Figure
 
     class Picture(Figure):
-        """A notebook shows it without pyplot, which would keep it open for ever."""
+        """A figure that a notebook can show without pyplot, which would never free it."""
 
         def _repr_png_(self) -> bytes:
             return png(self)

@@ -1,4 +1,8 @@
-"""The studies as Python calls them. Their messages name flags, and here arguments instead."""
+"""The public Python functions of the studies.
+
+Their messages are written for the command line, so these wrappers replace each flag with the name
+of the Python argument.
+"""
 
 import functools
 import re

@@ -1,4 +1,4 @@
-"""What every study returns: its findings as text, as HTML, as a table and as a picture."""
+"""The base class of a study's result, which offers text, HTML, a table and a plot."""
 
 from __future__ import annotations
 
@@ -17,13 +17,13 @@ if TYPE_CHECKING:
 
 type Record = dict[str, Any]  # a row of a table, by column
 type Paragraph = str | Sequence[Sequence[str]]  # a sentence, or a table
-type Progress = Callable[[str], object]  # is given a line of text now and then
+type Progress = Callable[[str], object]  # receives each line of progress
 
-WARNING = "Warning: "  # heads a line of progress that is one of the answer's warnings
+WARNING = "Warning: "  # starts a line of progress that is also a warning of the result
 
 
 def silence(line: str) -> None:
-    """Progress that nobody asked for."""
+    """Discard a line of progress."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -39,7 +39,7 @@ class StudyResult(ABC):
 
     @abstractmethod
     def plot(self) -> Figure:
-        """The study's main picture, to be shown by a notebook or saved with `savefig`."""
+        """The study's main plot, which a notebook can show and `savefig` can save."""
 
     @abstractmethod
     def _records(self) -> list[Record]: ...

@@ -1,4 +1,4 @@
-"""A schedule of members: how it is read, and what comes of each row."""
+"""`batch`: how a schedule of members is read, and the result of each row."""
 
 import csv
 from dataclasses import replace
@@ -60,7 +60,7 @@ def results(out):
 def test_a_member_whose_equations_stop_converging_is_not_shown_to_stand(case):
     found = replace(run(case).summary, undecided_s=1200.0)
     cells = MemberResult("a", {}, found, "", []).cells()
-    assert (cells["Verdict"], cells["Stands for"]) == ("undecided", "undecided after 20 min")
+    assert (cells["Verdict"], cells["Fire resistance"]) == ("undecided", "undecided after 20 min")
 
 
 def test_each_row_gets_what_a_run_of_its_own_gives(case, tmp_path, capsys):
@@ -78,7 +78,7 @@ def test_each_row_gets_what_a_run_of_its_own_gives(case, tmp_path, capsys):
         assert float(rows[3][name]) == pytest.approx(getattr(alone, name))
     assert "4 members: 1 met, 2 not met and 1 not run." in printed.out
     assert 'not used: "Remark"' in printed.err
-    assert "long: It was run to 120 min" in printed.err
+    assert "long: The run was extended past time.end to 120 min" in printed.err
     report = (out / "report.html").read_text("utf-8")
     assert "&lt;b&gt;thin" in report
     assert "<b>" not in report

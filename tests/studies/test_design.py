@@ -52,7 +52,7 @@ def is_met(case):
 
 
 def demo(name, monkeypatch, *changes):
-    monkeypatch.setattr(pool, "_cores", lambda: 1)  # a helper takes longer to start than to help
+    monkeypatch.setattr(pool, "_cores", lambda: 1)  # starting a worker costs more than it saves
     monkeypatch.setattr(sys, "argv", [name, "numerics.accuracy=draft", *changes])
     design = runpy.run_path(str(ROOT / f"demos/design_{name}.py"))["design"]
     assert (design.folder / "design.png").stat().st_size
@@ -65,7 +65,7 @@ def test_the_exact_cover_is_rounded_up_and_nothing_is_printed_or_written(solid, 
     assert design.case.geometry.layers[0].thickness == design.value
     assert (design.governing, design.warnings) == ("p.temperature", [])
     assert len(design.to_dataframe()) <= 10
-    assert "25 mm is the least" in design._repr_html_() and design.plot().axes
+    assert "25 mm is the least value" in design._repr_html_() and design.plot().axes
     assert capfd.readouterr() == ("", "") and len(list(tmp_path.iterdir())) == 1
 
 
@@ -136,7 +136,8 @@ def test_a_killed_design_is_resumed_on_other_ranks(tmp_path, mpirun, capsys):
     assert done.returncode == 0, done.stderr
     found = record(tmp_path / "o")
     assert (found["value"], found["fails_at"]) == (0.025, 0.024)
-    assert done.stdout.count(" mm: ") == found["runs"] - 3 - 1  # less the kept, and the last
+    # Three runs were in the journal, and the confirming run prints no progress.
+    assert done.stdout.count(" mm: ") == found["runs"] - 3 - 1
 
 
 @pytest.mark.parametrize(

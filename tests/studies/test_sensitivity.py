@@ -50,7 +50,7 @@ def ishigami(case, samples):
 
 @pytest.mark.long
 def test_the_indices_of_ishigamis_function(case, monkeypatch):
-    monkeypatch.setattr(Member, "of", lambda case, values: Member(values, case))  # spares time
+    monkeypatch.setattr(Member, "of", lambda case, values: Member(values, case))  # saves time
     rows, warnings = sobol.indices(*ishigami(case, 1024))
     first = (1 + 0.1 * np.pi**4 / 5) ** 2 / 2, 7**2 / 8, 0
     together = 0.1**2 * np.pi**8 * (1 / 18 - 1 / 50)

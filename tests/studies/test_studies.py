@@ -1,4 +1,4 @@
-"""`converge`, `sweep` and `calibrate`, as they are typed."""
+"""`converge`, `sweep` and `calibrate`, run from the command line."""
 
 import csv
 import json
@@ -78,7 +78,7 @@ def cases(tmp_path, monkeypatch):
 
 @pytest.fixture(scope="module")
 def swept(tmp_path_factory):
-    """The folder of a sample on one worker."""
+    """The results folder of a random sample that was run on one worker."""
     folder = tmp_path_factory.mktemp("swept")
     (folder / "case.toml").write_text(CONCRETE)
     main(["sweep", f"{folder}/case.toml", *SAMPLE, "--workers", "1", "--out", f"{folder}/out"])
@@ -218,8 +218,8 @@ def test_a_sweep_that_the_first_release_left_unfinished_is_resumed(tmp_path, cap
                 assert float(row[name]) == pytest.approx(float(cell), rel=1e-6)
             elif name != "warnings":
                 assert row[name] == cell
-    assert "Of the grid's 4 runs, 1 spall" in printed
-    assert "robability" not in printed and "%" not in printed.partition("spall by")[0]
+    assert "in 1 of the 4 runs of the grid" in printed
+    assert "robability" not in printed and "%" not in printed.partition("runs of the grid")[0]
 
 
 def test_a_grid_reports_bad_members_and_compiles_nothing(swept, tmp_path, monkeypatch):
@@ -299,8 +299,8 @@ def test_calibrate_says_what_the_data_cannot_determine(tmp_path, capsys, keys, d
         (("sweep", "concrete.toml", "--vary", f"{K}=1e-14,1e-13"), "has no unit"),
         (("sweep", "concrete.toml", "--vary", "material.concrete.permeabilty=1 m/s"), "Did you"),
         (("sweep", "concrete.toml", "--vary", "boundary.0.gas=rws,iso843"), "iso834"),
-        (("sweep", "concrete.toml", "--vary", f"{K}=gauss(1, 2 m/s)"), "no distribution"),
-        (("sweep", "concrete.toml", "--vary", f"{W}=uniform(2, 1 kg/m^3)"), "must rise"),
+        (("sweep", "concrete.toml", "--vary", f"{K}=gauss(1, 2 m/s)"), "not a known distribution"),
+        (("sweep", "concrete.toml", "--vary", f"{W}=uniform(2, 1 kg/m^3)"), "increasing order"),
         (("sweep", "concrete.toml", "--vary", "time.end=1,2 s", "--seed", "1"), "--samples"),
         (("sweep", "concrete.toml", *SAMPLE, *SAMPLE[:2]), "twice"),
         (("sweep", "concrete.toml", *SAMPLE, "--workers", "0"), "from 1 to"),

@@ -1,4 +1,4 @@
-"""The studies as functions."""
+"""The studies, called as Python functions."""
 
 import re
 
@@ -149,7 +149,7 @@ def test_a_sample_of_mixes_averages_their_probabilities_and_a_grid_does_not():
     )
     low, high = sorted(sample.to_dataframe()["spalling_probability"])
     assert low < high and sample.statistics["mean_spalling_probability"] == (low + high) / 2
-    assert "scatter of furnace tests" in str(sample) and "leaves out" not in str(sample)
+    assert "scatter of furnace tests" in str(sample) and "ignores thermal stress" not in str(sample)
     grid = bt.sweep(case, {"load.stress": "1, 100 MPa"}, workers=1)
     assert "mean_spalling_probability" not in grid.statistics
     assert [run["fire_resistance_s"] for run in grid.runs] == [None, 0]

@@ -1,4 +1,4 @@
-"""What studies are given and hand on: observations, counts, a schedule, a folder half begun."""
+"""Inputs and outputs of studies: measurements, whole numbers, schedules, unfinished folders."""
 
 import csv
 import json

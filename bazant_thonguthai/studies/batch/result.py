@@ -1,4 +1,4 @@
-"""What came of each member of a batch, as a table, as text and as a picture."""
+"""The results of a batch, as a table, as text and as a plot."""
 
 from __future__ import annotations
 
@@ -26,7 +26,7 @@ _COLOURS = {"met": "#0072b2", "not met": "#d55e00"}
 
 @dataclass(frozen=True)
 class MemberResult:
-    """`summary` is None if the member was not run, and partial if its run failed."""
+    """The result of one member. `summary` is None if it was not run, and partial if it failed."""
 
     name: str
     given: dict[str, str]
@@ -42,14 +42,14 @@ class MemberResult:
 
     @property
     def label(self) -> str:
-        """The outcome as people read it, which sets apart a pass on an untested fibre dose."""
+        """The outcome for display. A pass on an untested fibre dose has a label of its own."""
         if self.summary and self.outcome == "met" and has_untested_dose(self.summary):
             return _UNSUPPORTED
         return self.outcome
 
     @property
     def utilisation(self) -> float | None:
-        """The highest up to the required time, or in the whole run if there is none."""
+        """The highest utilisation up to the required time, or in the whole run without one."""
         if self.summary is None:
             return None
         then = self.summary.at_required_time
@@ -77,21 +77,21 @@ class MemberResult:
         return row | self.given | {"error": self.error, "warnings": " ".join(self.warnings)}
 
     def cells(self) -> dict[str, str]:
-        """Its row in the table that people read."""
+        """The member's row in the table for the terminal and the report."""
         cells = {"Member": self.name, "Required": "", "Verdict": self.label}
         if found := self.summary:
             cells["Required"] = found.rating or "limits" * bool(found.limits)
             if (used := self.utilisation) is not None:
                 cells["Utilisation"] = percent(used) if used < 10 else "over 1000 %"
-                cells["Stands for"] = _stands(found, found)
+                cells["Fire resistance"] = _fire_resistance(found, found)
             if found.spalling_probability is not None:
                 cells["Spalling"] = chance(found.spalling_probability)
             if (code := found.eurocode) and code.max_utilisation is not None:
-                cells["By the Eurocode"] = _stands(found, code)
+                cells["With Eurocode laws"] = _fire_resistance(found, code)
         return cells
 
 
-def _stands(found: Summary, run: Summary | EurocodeResult) -> str:
+def _fire_resistance(found: Summary, run: Summary | EurocodeResult) -> str:
     if (failed_at := run.fire_resistance_s) is None:
         if run.undecided_s is not None:
             return f"undecided after {duration(run.undecided_s)}"
@@ -102,7 +102,7 @@ def _stands(found: Summary, run: Summary | EurocodeResult) -> str:
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Batch(StudyResult):
-    """`runs` holds the rows of `results.csv`, in the order of the schedule."""
+    """The result of `batch`. `runs` holds the rows of `results.csv`, in the schedule's order."""
 
     _members: list[MemberResult]
 
@@ -111,7 +111,7 @@ class Batch(StudyResult):
         return [member.record() for member in self._members]
 
     def plot(self) -> Figure:
-        """The utilisation of each member."""
+        """Plot the utilisation of each member."""
         members = self._members[::-1]
         figure = new_figure(6.4, 1.2 + 0.28 * min(len(members), 100))
         axes, places = figure.subplots(), range(len(members))

@@ -1,4 +1,4 @@
-"""A schedule of members, read from a CSV file or a workbook: a case for each row."""
+"""Reading a schedule of members from a CSV file or a workbook. Each row gives one case."""
 
 import re
 from dataclasses import dataclass, replace
@@ -32,7 +32,7 @@ class Column(NamedTuple):
 @dataclass(frozen=True)
 class Row:
     name: str
-    given: dict[str, str]  # by dotted key, as the cells were understood
+    given: dict[str, str]  # the values as they were read, by dotted key
     case: Case | None  # None if the row makes no valid case
     error: str = ""
     remark: str = ""
@@ -45,7 +45,7 @@ class Schedule:
 
 
 def read_schedule(case: Case, path: Path) -> Schedule:
-    """A row that makes no valid case is kept, with its error. An empty cell changes nothing."""
+    """Read the schedule. An invalid row is kept with its error. An empty cell changes nothing."""
     sheet = _sheet(path)
     headings = sheet.header[-1][1]
     columns, unused = _columns(sheet)
@@ -67,24 +67,26 @@ def read_schedule(case: Case, path: Path) -> Schedule:
     warnings = []
     if unused:
         warnings.append(
-            f"These columns of {path.name} are no keys of a case, and are not used: "
+            f"These columns of {path.name} are not keys of a case, and are not used: "
             f"{listed([shown(each) for each in unused])}."
         )
     given = {NAME, *(key for row in rows for key in row.given)}
     if empty := [each.key for each in columns if each.key not in given]:
-        warnings.append(f"No row of {path.name} gives {listed(empty)}, so the case's value stays.")
+        warnings.append(
+            f"No row of {path.name} gives {listed(empty)}, so the value in the case is used."
+        )
     return Schedule(rows, warnings)
 
 
 def _key(heading: str) -> tuple[str, str]:
-    """The key that a heading names, or nothing, and its unit."""
+    """The key that a heading names, and its unit. Both are empty if it names no key."""
     match = _HEADING.fullmatch(" ".join(normalized(heading).split()))
     assert match
     table, dot, rest = match["key"].partition(".")
     table = table.lower()
     if table not in (NAME, *Case.model_fields):
         return "", ""
-    if table == "material":  # whose name is the user's
+    if table == "material":  # the user's name for the material keeps its capitals
         name, dot, rest = rest.partition(".")
         table = f"material.{name}" if name else table
     unit = (match["unit"] or "").strip("-")
@@ -92,7 +94,7 @@ def _key(heading: str) -> tuple[str, str]:
 
 
 def _sheet(path: Path) -> Sheet:
-    """The first table that has a key among its headings, cut off above them."""
+    """The first sheet that has keys among its headings, split into header and data there."""
     for sheet in read_text_sheets(path):
         rows = sheet.header + sheet.data
         counts = [sum(_is_key(_key(cell)[0]) for cell in cells) for _, cells in rows[:50]]
@@ -100,7 +102,7 @@ def _sheet(path: Path) -> Sheet:
             first = counts.index(max(counts)) + 1
             return _with_units_row(replace(sheet, header=rows[:first], data=rows[first:]))
     raise InputError(
-        f"{path} has no headings that are keys of a case. Head its columns as in: name, "
+        f"{path} has no headings that are keys of a case. Use headings such as: name, "
         "geometry.width (mm), load.axial (kN), rating."
     )
 
@@ -134,7 +136,7 @@ def _with_units_row(sheet: Sheet) -> Sheet:
 
 
 def _columns(sheet: Sheet) -> tuple[list[Column], list[str]]:
-    """And the headings that are no keys."""
+    """The columns that hold keys, and the headings of the other columns that hold data."""
     columns: list[Column] = []
     unused = []
     for place, heading in enumerate(sheet.header[-1][1]):
@@ -154,7 +156,7 @@ def _columns(sheet: Sheet) -> tuple[list[Column], list[str]]:
 
 
 def _split(cell: str) -> tuple[str, str]:
-    """A number and its unit, or else the whole text and nothing."""
+    """Split a cell into number and unit. Any other text is returned whole, with no unit."""
     match = _QUANTITY.fullmatch(normalized(cell).replace("’", "'"))
     return (match["number"], match["unit"] or "") if match else (cell, "")
 
@@ -167,7 +169,7 @@ def _text(sheet: Sheet, column: Column, line: int, cell: str) -> str:
             return text.lower()
         is_fraction = re.fullmatch(r"[0-9 -]+/[0-9]+", text)
         return f"{text} {column.unit}".strip() if is_fraction else text
-    # Beside a whole number, 1.200 in a file with semicolons is refused as ambiguous.
+    # The added "1" makes the reader refuse an ambiguous 1.200 in a file with semicolons.
     number = numbers(sheet, [(line, text), (line, "1")], column.key)[0]
     is_in_workbook = not sheet.delimiter
     if (
@@ -191,19 +193,24 @@ def _row(
     try:
         if len(cells) > width:
             raise InputError(
-                "It has more cells than there are headings. Put quotes round a cell that holds "
-                "the separator, or give every column a heading."
+                "The row has more cells than there are headings. Put quotes around a cell that "
+                "contains the separator, or give every column a heading."
             )
         for column, cell in filled.items():
             if column.key != NAME:
                 given[column.key] = _text(sheet, column, line, cell)
         if not given:
-            raise InputError("It gives no value. Fill in at least one cell, or remove the row.")
+            raise InputError(
+                "The row gives no value. Fill in at least one cell, or remove the row."
+            )
         changes: dict[str, Any] = dict(parse_override(f"{k}={x}") for k, x in given.items())
         own, remark = case.replace(changes), ""
         if (required := own.required_time or 0) > own.time.end and "time.end" not in given:
             own = own.with_values({"time.end": required})
-            remark = f"It was run to {duration(required)}, past time.end, for its rating."
+            remark = (
+                f"The run was extended past time.end to {duration(required)}, which its rating "
+                "requires."
+            )
         return Row(name, given, own, remark=remark)
     except InputError as error:
         message = " ".join(str(error).split()).removeprefix(f"{sheet.path}, line {line}: ")

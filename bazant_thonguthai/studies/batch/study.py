@@ -1,4 +1,4 @@
-"""A batch from its schedule to its table and its report."""
+"""The steps of `batch`: read the schedule, run each member, and write the table and report."""
 
 import dataclasses
 import os
@@ -34,9 +34,10 @@ def batch(
 ) -> Batch:
     """Run the case once for each row of `table`, a CSV file or a workbook. Collective.
 
-    Its headings are `name` and dotted keys, with the units in the headings or in the cells. A bad
-    row is reported, and the others still run. Files go to the folder `out`, and lines of progress
-    to `progress`, such as `print`. With `resume`, only new and changed rows are run.
+    The table's headings are `name` and dotted keys, with the units in the headings or in the cells.
+    An invalid row is reported, and the other rows still run. With `resume`, only new and changed
+    rows are run. Files are written to the folder `out`. `progress` is a function, such as `print`,
+    that receives lines of progress.
     """
 
     def study(pool: Pool) -> Batch:
@@ -45,9 +46,9 @@ def batch(
             journal = Journal(folder)
             record = journal.open(RECORD, case, {}, [case], resume)
             with journal.keeping():
-                _solve_the_rest(schedule.rows, journal, pool, progress or silence)
+                _solve_remaining(schedule.rows, journal, pool, progress or silence)
             members = [_member(row, journal) for row in schedule.rows]
-            warnings = schedule.warnings + _of_the_runs(schedule.rows, members)
+            warnings = schedule.warnings + _run_warnings(schedule.rows, members)
             found = Batch(
                 _members=members, warnings=warnings, folder=folder.path if folder else None
             )
@@ -58,8 +59,8 @@ def batch(
     return with_pool(comm, workers, study)
 
 
-def _solve_the_rest(rows: list[Row], journal: Journal, pool: Pool, progress: Progress) -> None:
-    """A run is known by its case, so that equal members are solved once."""
+def _solve_remaining(rows: list[Row], journal: Journal, pool: Pool, progress: Progress) -> None:
+    """Run the rows that the journal lacks. Rows with identical cases share one run."""
     cases = {digest([row.case]): row.case for row in rows if row.case}
     todo = [key for key in cases if key not in journal.done]
     progress(f"Runs to do: {len(todo)}. Workers: {pool.size}.")
@@ -91,8 +92,8 @@ def _member(row: Row, journal: Journal) -> MemberResult:
     return MemberResult(row.name, row.given, summary, outcome["error"], warnings)
 
 
-def _of_the_runs(rows: list[Row], members: list[MemberResult]) -> list[str]:
-    """Each error, and each warning once with the members that drew it."""
+def _run_warnings(rows: list[Row], members: list[MemberResult]) -> list[str]:
+    """The errors of the members, then each warning once with the members that it applies to."""
     errors = [f"{each.name}: {each.error}" for each in members if each.error]
     drawn: dict[str, list[str]] = {}
     for row, member in zip(rows, members, strict=True):

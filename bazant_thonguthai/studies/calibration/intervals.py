@@ -1,15 +1,16 @@
-"""How well a least-squares fit determines each parameter."""
+"""Confidence intervals for the parameters of a least-squares fit."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-# Sensitivities are changes of the residuals, as shares of the largest reading, per unit position.
-_NO_EFFECT = 2e-3  # below this a sensitivity is lost in the solver's own noise
-_OWN_SHARE = 0.02  # the least part of its effect that the other parameters must not mimic
-_WIDEST = 1.15  # half an interval that spans a factor of ten
-_PRIOR_READINGS = 4  # readings, of a scatter that is known beforehand
+# A sensitivity is the change in a residual, as a fraction of the largest reading, per unit of a
+# parameter's position (see `Parameter`).
+_NO_EFFECT = 2e-3  # a smaller sensitivity is lost in the solver's noise
+_OWN_SHARE = 0.02  # the least fraction of a parameter's effect that the others cannot mimic
+_WIDEST = 1.15  # the half-width, in position, of an interval that spans a factor of ten
+_PRIOR_READINGS = 4  # the weight of `usual_scatter`, as a number of readings
 
 
 class Interval(NamedTuple):
@@ -24,10 +25,11 @@ def intervals(
     shift: np.ndarray,
     usual_scatter: float | None = None,
 ) -> list[Interval]:
-    """From the linearised model, and the scatter of each group of residuals about it.
+    """The 95 % intervals, from the linearised model and the scatter of each group of residuals.
 
-    `shift` is the solver's own error in the residuals. What it would do to a parameter is added.
-    A `usual_scatter` is pooled with that which is seen, since a few readings cannot show their own.
+    `shift` is the discretisation error of the residuals, and its effect on each parameter is added
+    to that interval. `usual_scatter` is pooled with the observed scatter, which a few readings
+    cannot estimate well.
     """
     from scipy.special import stdtrit
 
@@ -53,7 +55,7 @@ def intervals(
         own, others = live[:, index], live * (np.arange(len(keys)) != index)
         weights = np.linalg.lstsq(others, own)[0]
         if not is_live[index]:
-            found.append(Interval(None, "it has next to no effect on what was measured"))
+            found.append(Interval(None, "it has almost no effect on the measured quantities"))
         elif np.linalg.norm(own - others @ weights) < _OWN_SHARE * np.linalg.norm(own):
             twin = keys[np.abs(weights * np.linalg.norm(others, axis=0)).argmax()]
             found.append(Interval(None, f"a change in {twin} has the same effect"))
@@ -65,7 +67,10 @@ def intervals(
 
 
 def _readings_per_independent_one(residuals: np.ndarray) -> float:
-    """(1 + ρ)/(1 − ρ), with ρ the correlation of neighbours: a drift is one error, not many."""
+    """The number of readings that count as one independent reading, (1 + ρ)/(1 − ρ).
+
+    ρ is the correlation of neighbouring residuals. A slow drift thus counts as one error.
+    """
     power = residuals @ residuals
     rho = float(np.clip(residuals[1:] @ residuals[:-1] / power, 0, 1 - 1e-9)) if power else 0.0
     return min((1 + rho) / (1 - rho), len(residuals))

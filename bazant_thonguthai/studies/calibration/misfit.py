@@ -12,11 +12,12 @@ from ..running.pool import Pool
 from ..running.runs import Run, Trial
 from .parameters import Parameter
 
-_DIFFERENCE = 0.05  # in position, each way: far above the noise of adaptive steps
+# the finite-difference step in position, far above the noise of adaptive time steps
+_DIFFERENCE = 0.05
 
 
 class Misfit:
-    """Model less measurement, as shares of the largest reading of each quantity."""
+    """The residuals: model minus measurement, divided by each quantity's largest reading."""
 
     def __init__(
         self,
@@ -34,7 +35,8 @@ class Misfit:
         ]
         self.runs, self._progress = 0, progress
         self._known: dict[bytes, Run] = {}
-        self.run(np.ones(len(parameters))).results()  # here an error is the user's to see
+        # an error at the starting values is raised to the user
+        self.run(np.ones(len(parameters))).results()
 
     def values(self, position: np.ndarray) -> dict[str, float]:
         return {p.key: p.value(x) for p, x in zip(self.parameters, position, strict=True)}
@@ -52,7 +54,7 @@ class Misfit:
         return residuals
 
     def jacobian(self, position: np.ndarray) -> np.ndarray:
-        """Central differences on one mesh; one-sided at a bound, or beside a run that fails."""
+        """Central differences on one mesh. They are one-sided at a bound or beside a failed run."""
         centre = self.run(position)
         steps = _DIFFERENCE * np.eye(len(position))
         points = [np.clip(position + side * h, *self.bounds) for h in steps for side in (-1, 1)]
@@ -67,7 +69,10 @@ class Misfit:
         return np.column_stack(columns)
 
     def solver_error(self, position: np.ndarray) -> np.ndarray:
-        """In the residuals: twice what halving cells and steps does, as if of first order."""
+        """The discretisation error of the residuals, assuming first-order convergence.
+
+        The error is twice the change that results from halving the cell size and the time step.
+        """
         (finer,) = self._solve([position], finer=2)
         change = self._residuals(finer) - self._residuals(self.run(position))
         return np.where(np.isfinite(change), 2 * change, 0.0)

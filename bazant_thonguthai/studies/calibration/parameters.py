@@ -1,4 +1,4 @@
-"""The keys that are fitted, on a scale on which they move alike."""
+"""The fitted keys, each mapped to a dimensionless position so that all are scaled alike."""
 
 import math
 from dataclasses import dataclass
@@ -11,13 +11,17 @@ from ...errors import InputError
 from ...text.units import Kind
 from ..inputs import parse_range
 
-_DEFAULT_REACH = 1000.0  # the factor either way that bounds a parameter, unless bounds are given
-_STEPS_ACROSS = 4.0  # units of a linear scale from bound to bound
+_DEFAULT_REACH = 1000.0  # the default bounds are the start divided and multiplied by this factor
+_STEPS_ACROSS = 4.0  # the distance in position between the bounds, on a linear scale
 
 
 @dataclass(frozen=True)
 class Parameter:
-    """Its position is 1 at the start, and rises by 1 for a factor e, or a quarter of its range."""
+    """A fitted key and its bounds.
+
+    Its position is 1 at the starting value. The position rises by 1 for a factor of e on a
+    logarithmic scale, or for a quarter of the range on a linear scale.
+    """
 
     key: str
     kind: Kind
@@ -28,11 +32,14 @@ class Parameter:
 
     @classmethod
     def parse(cls, case: Case, key: str, bounds: Any = None) -> "Parameter":
-        """A case's value outside the bounds gives way to their middle."""
+        """Parse one `--fit`. If the case's value is out of bounds, the fit starts midway."""
         kind, start = kind_at(case, key), number_at(case, key)
         if key.startswith(("numerics.", "output.", "time.")):
-            raise InputError(f"{key} is no property of the test. Fit a material or boundary key.")
-        # Scales that start at a true zero; a fraction is more naturally linear.
+            raise InputError(
+                f"{key} is a setting of the run, not a property of the test. Fit a material or "
+                "boundary key."
+            )
+        # Quantities with a true zero can be fitted in the logarithm. Fractions stay linear.
         is_ratio = kind.si not in ("K", "") or kind is PARAMETER
         if bounds is not None:
             example = 'material.concrete.permeability="1e-15..1e-11 m/s"'
@@ -47,7 +54,7 @@ class Parameter:
                 f"{key} has no natural bounds. Give them, as in "
                 f'--fit {key}="{f"LOW..HIGH {kind.customary}".strip()}".'
             )
-        # A law's own parameter may be anything, such as a temperature, so its bounds decide.
+        # A parameter of a user's law can be any quantity, so its bounds decide the scale.
         is_log = is_ratio and low > 0 and (kind is not PARAMETER or high > 10 * low)
         if not low <= start <= high:
             start = math.sqrt(low * high) if is_log else (low + high) / 2
@@ -59,7 +66,7 @@ class Parameter:
         return 1 + _STEPS_ACROSS * (value - self.start) / (self.high - self.low)
 
     def value(self, position: float) -> float:
-        """Held within the bounds."""
+        """The value at a position, limited to the bounds."""
         if self.is_log:
             value = self.start * math.exp(min(position - 1, 100))
         else:

@@ -30,13 +30,14 @@ if TYPE_CHECKING:
 RECORD, TABLE, FIT, RESIDUALS = "calibration.json", "fit.csv", "fit.png", "residuals.png"
 
 _MOST_TRIALS = 40
-_PEAK_SCATTER = 0.2  # of the largest; Kalifa's five peaks lie about this far from any uniform model
-_POOR_FIT = 0.15  # root mean square residual, as a share of the largest reading
+# A fraction of the largest peak. Kalifa's five peaks scatter this much about any uniform model.
+_PEAK_SCATTER = 0.2
+_POOR_FIT = 0.15  # root mean square residual, as a fraction of the largest reading
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Calibration(StudyResult):
-    """`case` is the fitted case. The rest is as in calibration.json."""
+    """The result of `calibrate`. `case` is the fitted case; the rest is as in calibration.json."""
 
     case: Case
     converged: bool
@@ -86,17 +87,18 @@ def calibrate(
     progress: Progress | None = None,
     comm: MPI.Comm = MPI.COMM_WORLD,
 ) -> Calibration:
-    """Fit keys of a case to the measurements in `data`, a file or a list of them. Collective.
+    """Fit keys of a case to the measurements in `data`, a file or a list of files. Collective.
 
-    `fit` is a dotted key, a list of them, or a dict that gives each its bounds, as in
+    `fit` is a dotted key, a list of keys, or a dict that gives each key its bounds, as in
     "1e-15..1e-11 m/s". `columns` matches columns to probes, as in {"P1": "cover.pressure"}. Files
-    go to the folder `out`, and lines of progress to `progress`, such as `print`.
+    are written to the folder `out`. `progress` is a function, such as `print`, that receives lines
+    of progress.
     """
     tell = progress or silence
     paths: Sequence[Any] = data if isinstance(data, list | tuple) else [data]
     if not paths or not all(isinstance(path, str | os.PathLike) for path in paths):
         raise InputError(
-            "--data is no file, nor a list of files. Save a table with `to_csv` first."
+            "--data is not a file or a list of files. Save a table with `to_csv` first."
         )
     files = [Path(path).expanduser() for path in paths]
     if isinstance(columns, Mapping):
@@ -127,7 +129,7 @@ def calibrate(
 
 
 def _fit(misfit: Misfit, is_of_peaks: bool) -> dict[str, Any]:
-    """The fields of the `Calibration`."""
+    """Run the fit, and return the fields of the `Calibration`."""
     from scipy.optimize import least_squares
 
     parameters, series = misfit.parameters, misfit.series
@@ -162,7 +164,7 @@ def _fit(misfit: Misfit, is_of_peaks: bool) -> dict[str, Any]:
             for each, curve in zip(series, curves, strict=True)
         },
         "runs": misfit.runs,
-        "warnings": results.summary.warnings + _doubts(found, _rms(best.fun), best.success),
+        "warnings": results.summary.warnings + _fit_warnings(found, _rms(best.fun), best.success),
         "_fitted": parameters,
         "_series": series,
         "_curves": curves,
@@ -177,7 +179,7 @@ def _finding(parameter: Parameter, position: float, interval: Interval) -> dict[
     half, doubt = interval
     edges = (parameter.position(parameter.low), parameter.position(parameter.high))
     if half is not None and min(abs(position - edge) for edge in edges) < 0.01:
-        half, doubt = None, "the fit ran into its bound"
+        half, doubt = None, "the fit reached one of its bounds"
     return {
         "value": float(rounded(parameter.kind, parameter.value(position))),
         "unit": parameter.kind.si,
@@ -190,7 +192,7 @@ def _finding(parameter: Parameter, position: float, interval: Interval) -> dict[
     }
 
 
-def _doubts(found: dict[str, dict[str, Any]], rms: float, has_converged: bool) -> list[str]:
+def _fit_warnings(found: dict[str, dict[str, Any]], rms: float, has_converged: bool) -> list[str]:
     doubts = [
         f"The data cannot determine {key}: {each['doubt']}. Fit fewer keys, add measurements, "
         "or try another start or other bounds."
@@ -199,12 +201,14 @@ def _doubts(found: dict[str, dict[str, Any]], rms: float, has_converged: bool) -
     ]
     if not has_converged:
         doubts.append(
-            f"The fit had not settled after {_MOST_TRIALS} trials. Calibrate the fitted case again."
+            f"The fit had not converged after {_MOST_TRIALS} trials. Calibrate the fitted case "
+            "again."
         )
     if rms > _POOR_FIT:
         doubts.append(
-            f"The model misses the data by {rms:.0%} of the largest reading, so the intervals mean "
-            "little. Look at the residuals; check the units, the probes and the other inputs."
+            f"The model misses the data by {rms:.0%} of the largest reading, so the intervals are "
+            "unreliable. Look at the residuals, and check the units, the probes and the other "
+            "inputs."
         )
     return doubts
 

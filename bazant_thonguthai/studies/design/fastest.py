@@ -1,8 +1,8 @@
 """The fastest heat-up that meets every limit.
 
-In a thick lining the pressure peaks late and deep, at a height that the temperature sets and the
-rate hardly does. So the schedule climbs at the greatest rate to the highest temperature that is
-safe to hold for good, holds no longer than it must, and climbs again.
+In a thick lining the pressure peaks late and deep. The peak depends on the temperature, and hardly
+on the heating rate. The schedule therefore ramps at the maximum rate to the highest temperature
+that is safe to hold indefinitely, holds it for the shortest safe time, and ramps again.
 """
 
 import math
@@ -17,10 +17,12 @@ from .proposal import Proposal
 from .search import Axis, Search, round_step
 from .trials import Changes, DesignRuns, governing, outcome, unit
 
-# Of a limit, kept in hand: the run of the result is shorter than a trial, so its mesh differs.
+# Fractions of a limit kept in reserve, tried in turn. The confirming run is shorter than a trial,
+# so its mesh and its results differ slightly.
 _RESERVES = (0.01, 0.035, 0.07)
-_PLATEAU_RESERVE = 0.01  # more, or the plateau's own peak would fail some later trials by chance
-_SLOWEST = 50  # times slower than the greatest rate
+# An extra reserve for the hold, whose own peak would otherwise fail some later trials by chance.
+_PLATEAU_RESERVE = 0.01
+_SLOWEST = 50  # the maximum rate divided by the slowest rate that is tried
 
 
 def fastest(heat_up: HeatUp, judge: DesignRuns) -> Proposal:
@@ -42,28 +44,31 @@ def fastest(heat_up: HeatUp, judge: DesignRuns) -> Proposal:
 
     is_found, top, limit = verdict["passes"], heat_up.shown(heat_up.top), governing(verdict)
     headline = f"This schedule reaches {top} in {arrival:.1f} h, and meets every limit."
-    remark = f"{limit['of']} governs."
+    remark = f"The limit on {limit['of']} governs."
     if not is_found:
         headline = f"No heat-up to {top} was found to meet every limit."
-        remark = f"Do not use this one: it is the gentlest tried, and {limit['of']} is too high."
+        remark = (
+            f"Do not use the schedule shown. It is the gentlest that was tried, and {limit['of']} "
+            "is still too high."
+        )
     elif len(legs) == 1:
-        remark = "The greatest rate, not a limit, governs."
+        remark = "The maximum heating rate, not a limit, governs."
     own = trials.own
     doubts = {
         "The lining had not dried by the end of the longest run, so the last hold lasts only "
         "until the pressure has peaked. A cool side may stay wet.": dry is None,
-        f"The case's own schedule cools after {top}. The one found ends there: add the "
-        "cooling to it.": values[-1] < values.max(),
-        "The case's own schedule is faster, and meets the limits until time.end, "
-        f"{duration(judge.case.time.end)}. Keep it if it has dried by then and its rates "
-        "are allowed.": own["passes"] and own_arrival < arrival - 0.01,
+        f"The original schedule cools after {top}, but the designed schedule ends there. Add the "
+        "cooling steps to it.": values[-1] < values.max(),
+        "The original schedule is faster, and meets the limits until time.end, "
+        f"{duration(judge.case.time.end)}. Keep it if the lining has dried by then and its "
+        "heating rates are allowed.": own["passes"] and own_arrival < arrival - 0.01,
     }
     line = Schedule.model_validate(heat_up.schedule(legs)).history()
     return Proposal(
         found=is_found,
         changes=heat_up.changes(legs),
         headline=headline,
-        remarks=[remark, f"The case's own schedule takes {own_arrival:.1f} h, and {outcome(own)}."],
+        remarks=[remark, f"The original schedule takes {own_arrival:.1f} h, and {outcome(own)}."],
         entries={
             "duration_s": round(arrival * HOUR, 6) if is_found else None,
             "schedule": heat_up.schedule(legs) if is_found else None,
@@ -85,7 +90,7 @@ def fastest(heat_up: HeatUp, judge: DesignRuns) -> Proposal:
 
 
 class _Trials:
-    """Each trial goes on long after its last ramp, to catch a late peak."""
+    """The trial schedules. Each runs long after its last ramp, to catch a late pressure peak."""
 
     def __init__(self, heat_up: HeatUp, judge: DesignRuns) -> None:
         self._heat_up, self._judge, self.reserve = heat_up, judge, 0.0
@@ -93,31 +98,31 @@ class _Trials:
         usual = math.ceil(2 * max(judge.case.time.end / HOUR, climb))
         for hours in (usual, 4 * usual, 16 * usual):
             self._straight = (Leg(heat_up.rate, heat_up.top, hours),)
-            pair = [self._trial(self._straight), ("The case's own schedule", {})]
+            pair = [self._trial(self._straight), ("The original schedule", {})]
             first, self.own = judge(pair, dries=True)
             if (dry := self.hours_to_dry(self._straight)) or first["spalled_through"]:
                 break
-        # Hours to go on for: at the top, and at a lower temperature, where water is far slower.
-        self._tail, self._for_good = (math.ceil(n * dry) if dry else hours for n in (3, 10))
+        # The hours to hold at the top temperature, and at a lower one, where drying is far slower.
+        self._tail, self._long_hold = (math.ceil(n * dry) if dry else hours for n in (3, 10))
 
     def verdicts(self, plans: list[Legs]) -> list[Record]:
         return self._judge([self._trial(legs) for legs in plans], dries=True)
 
     def hours_to_dry(self, legs: Legs) -> float | None:
-        """None unless the trial went on well after that."""
+        """The drying time in hours, or None unless the trial continued well beyond it."""
         (found,) = self.verdicts([legs])
         hours: float = found["dry_s"] / HOUR
         is_dry = hours < self._heat_up.hours(legs) + 0.75 * legs[-1].hold
         return hours if is_dry and not found["spalled_through"] else None
 
     def best(self) -> Legs:
-        """The fastest that passes, or else the gentlest that was tried."""
+        """The fastest schedule that passes, or else the gentlest that was tried."""
         rate, top = self._heat_up.rate, self._heat_up.top
         if max(self._excesses([self._straight])[0]) <= 0:
             return self._straight
         plateau = self._highest_plateau()
         longest = math.ceil(
-            self.hours_to_dry((Leg(rate, plateau, self._for_good),)) or self._for_good
+            self.hours_to_dry((Leg(rate, plateau, self._long_hold),)) or self._long_hold
         )
 
         def plan(hold: float, onward: float) -> Legs:
@@ -125,7 +130,8 @@ class _Trials:
                 return self._straight
             return Leg(rate, plateau, hold), Leg(onward, top, self._tail)
 
-        # Water that stays until it is hotter may rule out the greatest rate, however long the hold.
+        # Water that leaves only at higher temperatures may rule out the maximum rate, however long
+        # the hold.
         onward, slowest = rate, round_step(rate / _SLOWEST)
         rates = Search(
             Axis(slowest, rate), lambda xs: self._excesses([plan(longest, x) for x in xs])
@@ -138,15 +144,15 @@ class _Trials:
             onward = rates.edge(slowest, rate, is_smooth=False)
         holds = Search(Axis(0, longest), lambda xs: self._excesses([plan(x, onward) for x in xs]))
         holds.look(0, longest)
-        # While the hold is long enough, the plateau sets the peak: there is no slope to follow.
+        # Once the hold is long enough, the peak no longer depends on it, so interpolation fails.
         return plan(holds.edge(longest, 0, is_smooth=False), onward)
 
     def _highest_plateau(self) -> float:
-        """That is safe to hold for good; or else the lowest that was tried."""
+        """The highest temperature that is safe to hold indefinitely, or else the lowest tried."""
         rate, top = self._heat_up.rate, self._heat_up.top
 
         def plan(to: float) -> Legs:
-            return self._straight if to == top else (Leg(rate, to, self._for_good),)
+            return self._straight if to == top else (Leg(rate, to, self._long_hold),)
 
         axis = Axis(min(math.floor(self._heat_up.start) + 1, top), top, fixed=1)
         search = Search(axis, lambda xs: self._excesses(list(map(plan, xs)), _PLATEAU_RESERVE))

@@ -1,4 +1,4 @@
-"""The picture of each kind of design."""
+"""The plots of a design."""
 
 from __future__ import annotations
 
@@ -22,7 +22,7 @@ _SAFE, _UNSAFE, _OWN = "#0072b2", "#d55e00", "#7d8790"
 def responses(
     label: str, verdicts: Mapping[float, Record], answer: float | None, is_log: bool
 ) -> Figure:
-    """A panel for each limit, with a mark for each run."""
+    """Plot each limited quantity against the key, with a mark for each run."""
     numbers = np.array(sorted(verdicts))
     by_limit = list(zip(*(verdicts[x]["limits"] for x in numbers), strict=True))
     across = min(len(by_limit), 2)
@@ -55,13 +55,13 @@ def heat_ups(
     own_curves: Sequence[Sequence[float]],
     degrees: str,
 ) -> Figure:
-    """The schedule, the pressure and the water lost, each beside that of the case's own."""
+    """Plot the temperature, pressure and water loss of the designed and original schedules."""
     figure = new_figure(9.2, 6.6)
     heating, pressure, water = figure.subplots(3, sharex=True)
     curves = [history[name] for name in ("time_s", "max_pressure_MPa", "mass_loss_kg_m2")]
     for schedule, (times, *values), style in (
         (line, curves, {"color": _SAFE, "label": "Design"}),
-        (own, own_curves, {"color": _OWN, "label": "The case's own", "linestyle": "--"}),
+        (own, own_curves, {"color": _OWN, "label": "Original", "linestyle": "--"}),
     ):
         corners = np.array([*schedule.times, max(schedule.times[-1], times[-1])])
         shown = [TEMPERATURE.scale(degrees).from_si(schedule(time)) for time in corners]

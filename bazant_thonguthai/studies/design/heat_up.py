@@ -1,4 +1,4 @@
-"""The schedules that a design may choose from, and how they are written down."""
+"""The heating schedules that a design can choose from, and their tables."""
 
 import math
 from dataclasses import dataclass
@@ -20,7 +20,7 @@ _RATE = HEATING_RATE.between(1e-6, HEATING_RATE.high)
 
 @dataclass(frozen=True)
 class Leg:
-    """A ramp and then a hold, in the user's degrees and in hours."""
+    """A ramp followed by a hold, in the user's temperature unit and in hours."""
 
     rate: float
     to: float
@@ -35,7 +35,7 @@ class HeatUp:
     keys: list[str]  # of the histories that the schedule replaces
     own: Polyline
     degrees: str  # the unit of the user's own schedule
-    rate: float  # the greatest, in those degrees an hour
+    rate: float  # the maximum heating rate, in `degrees` per hour
 
     @classmethod
     def parse(cls, case: Case, max_rate: Any) -> "HeatUp":
@@ -49,15 +49,15 @@ class HeatUp:
         heating = {key: line for key, line in lines.items() if max(line.values) > line.values[0]}
         if not heating or not case.is_porous:
             raise InputError(
-                "--find schedule needs a porous material, and a [[boundary]] whose schedule says "
-                'how hot to get, as in gas = { start = "25 degC", steps = [{ ramp = "25 K/h", '
-                'to = "600 degC" }] }.'
+                "--find schedule needs a porous material, and a [[boundary]] whose schedule gives "
+                'the target temperature, as in gas = { start = "25 degC", steps = '
+                '[{ ramp = "25 K/h", to = "600 degC" }] }.'
             )
         first, own = next(iter(heating.items()))
         if any(not _are_alike(line, own) for line in heating.values()):
             raise InputError(
-                f"{' and '.join(heating)} differ, and --find schedule finds one schedule. Give "
-                "every heated face the same one."
+                f"{' and '.join(heating)} differ, but --find schedule designs a single schedule. "
+                "Give every heated face the same schedule."
             )
         try:
             rate = _RATE.parse(DEFAULT_RATE if max_rate is None else max_rate)
@@ -79,7 +79,7 @@ class HeatUp:
         return round(TEMPERATURE.scale(self.degrees).from_si(max(self.own.values)), 6)
 
     def hours(self, legs: Legs) -> float:
-        """Until the last temperature is reached."""
+        """The time, in hours, at which the last temperature is reached."""
         rises = np.diff([self.start, *(leg.to for leg in legs)])
         held = sum(leg.hold for leg in legs[:-1])
         return held + float(sum(rise / leg.rate for rise, leg in zip(rises, legs, strict=True)))
@@ -102,10 +102,10 @@ class HeatUp:
         return f"{degrees:.5g} °{self.degrees[-1]}"
 
     def table(self, line: Polyline) -> list[list[str]]:
-        """As a controller asks for it."""
+        """The schedule as a table of steps, in the form that a furnace controller needs."""
         hours = np.array(line.times) / HOUR
         degrees = [TEMPERATURE.scale(self.degrees).from_si(value) for value in line.values]
-        rows = [["Step", "To", "Rate", "Takes", "Ends at"]]
+        rows = [["Step", "To", "Rate", "Duration", "Ends at"]]
         rows.append(["Start", self.shown(degrees[0]), "", "", _clock(hours[0])])
         for i, (rise, time) in enumerate(zip(np.diff(degrees), np.diff(hours), strict=True), 1):
             rate = f"{self.shown(float(f'{rise / time:.4g}'))}/h" if rise and time else ""

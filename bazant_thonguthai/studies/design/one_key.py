@@ -1,4 +1,4 @@
-"""The value of one key that is nearest the failing end, and still meets {needs}."""
+"""The search for the least or greatest value of one key that meets the rating and the limits."""
 
 import re
 from dataclasses import dataclass
@@ -27,7 +27,7 @@ def _value_at(case: Case, key: str) -> Any:
 
 @dataclass(frozen=True)
 class KeyRange:
-    """The axis is in the user's own unit, so that the answer is a round number in it."""
+    """The range of one key. Its axis is in the user's unit, so that the answer is round in it."""
 
     key: str
     kind: Kind
@@ -86,25 +86,31 @@ class KeyRange:
                 end = axis.low
             answer, failing = search.bracket(search.edge(answer, end), end)
             word = "least" if end == axis.low else "greatest"
-            headline = f"{key} = {text(answer)} is the {word} that meets {needs}."
+            headline = f"{key} = {text(answer)} is the {word} value that meets {needs}."
         limit = governing(verdicts[answer if failing is None else failing])
         if not is_found:
             headline = f"No {key} {span} was found to meet {needs}."
-            remark = f"The nearest is {text(answer)}, where {limit['of']} is {margin(limit)}."
+            remark = (
+                f"The nearest miss is {text(answer)}, where the limit on {limit['of']} is "
+                f"{margin(limit)}."
+            )
             if verdicts[answer]["spalled_through"]:
-                remark = f"Even at {text(answer)} it spalls right through."
+                remark = f"Even at {text(answer)} the member spalls right through."
             elif verdicts[answer].get("objection"):
                 remark = f"At {text(answer)} the case {outcome(verdicts[answer])}."
         elif failing is None:
             headline = f"{key} = {text(answer)} meets {needs}, as do all values tried {span}."
-            remark = "The range, not a limit, governs. Widen it to find where a limit is reached."
+            remark = (
+                "The range, not a limit, governs. Widen the range to find where a limit is reached."
+            )
         elif verdicts[failing].get("objection"):
             remark = f"At {text(failing)} the case {outcome(verdicts[failing])}."
         elif is_lost(limit):
             remark = f"Spalling governs. At {text(failing)} the case {outcome(verdicts[failing])}."
         else:
             remark = (
-                f"{limit['of']} governs. At {text(failing)} the case {outcome(verdicts[failing])}."
+                f"The limit on {limit['of']} governs. At {text(failing)} the case "
+                f"{outcome(verdicts[failing])}."
             )
 
         value = float(self.kind.parse(text(answer)))
@@ -123,7 +129,7 @@ class KeyRange:
                 "governing": limit["of"],
             },
             warnings=moved_probes([judge.case, *ends])
-            + self._doubts(search, verdicts, answer, failing),
+            + self._search_warnings(search, verdicts, answer, failing),
             drawn={
                 "label": f"{key} ({self.unit})" if self.unit else key,
                 "verdicts": verdicts,
@@ -132,12 +138,12 @@ class KeyRange:
             },
         )
 
-    def _doubts(
+    def _search_warnings(
         self, search: Search, verdicts: dict[float, Record], answer: float, failing: float | None
     ) -> list[str]:
         doubts = [
-            f"{limit['of']} both rises and falls with {self.key}, so a value that was not tried "
-            "may pass or fail where its neighbours do not. Sweep the range to see its course."
+            f"{limit['of']} both rises and falls with {self.key}, so an untried value may have a "
+            "different outcome from its neighbours. Use `sweep` to see the whole response."
             for index, limit in enumerate(verdicts[answer]["limits"])
             if not search.is_monotone(index)
         ]
@@ -145,7 +151,7 @@ class KeyRange:
             for x in sorted(verdicts, key=lambda x: abs(x - answer)):
                 is_safe_side = (x - failing) * (answer - failing) > 0
                 if verdicts[x]["passes"] != is_safe_side:
-                    side = "on the safe side of" if is_safe_side else "beyond"
+                    side = "on the safe side of" if is_safe_side else "on the failing side of"
                     said = outcome(verdicts[x])
-                    return [*doubts, f"{self.text(x)} is {side} the answer, yet {said}."]
+                    return [*doubts, f"{self.text(x)} is {side} the answer, yet the case {said}."]
         return doubts

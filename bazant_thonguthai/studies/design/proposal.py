@@ -1,4 +1,4 @@
-"""What a search puts forward, and the answer once a plain run has confirmed it."""
+"""The proposal that a search makes, and the design that results once a run has confirmed it."""
 
 from __future__ import annotations
 
@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from ...case import Case
 from ...output.results import Results
+from ...output.verdict.statements import statements
 from ...text.us_units import in_units
 from ..result import Paragraph, Record, StudyResult
 from . import graphs
@@ -16,29 +17,35 @@ from .trials import Changes, in_words
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+_VERDICT_HEADING = "Verdict of the confirming run:"
+
 
 @dataclass(frozen=True, kw_only=True)
 class Proposal:
-    """If nothing is `found`, `changes` give the case that came nearest."""
+    """The result of a search. If nothing is `found`, `changes` give the nearest miss."""
 
     found: bool
     changes: Changes
     headline: str
     remarks: list[str]
-    entries: dict[str, Any]  # of design.json
+    entries: dict[str, Any]  # for design.json
     warnings: list[str] = field(default_factory=list)
     has_untested_dose: bool = False  # whether it passes with fewer fibres than any test had
-    steps: list[list[str]] = field(default_factory=list)  # of a schedule, for its operator
-    program: list[Record] = field(default_factory=list)  # the same in numbers, if it was found
+    # the table of a schedule, for the operator
+    steps: list[list[str]] = field(default_factory=list)
+    # the rows of schedule.csv, if a design was found
+    program: list[Record] = field(default_factory=list)
     own_steps: list[list[str]] = field(default_factory=list)
-    drawn: dict[str, Any]  # the arguments of its graph
+    drawn: dict[str, Any]  # the arguments of the plotting function
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Design(StudyResult):
-    """`case` is the design and `results` its plain run; if none was `found`, the nearest miss.
+    """The result of `design`.
 
-    `value` is in SI units. It is None for a schedule, and `duration_s` is None for a key.
+    `case` is the designed case and `results` is its confirming run. If no design was `found`, both
+    describe the nearest miss. `value` is in SI units. For a schedule `value` is None, and for a key
+    `duration_s` is None.
     """
 
     found: bool
@@ -52,7 +59,7 @@ class Design(StudyResult):
     _proposal: Proposal
 
     def plot(self) -> Figure:
-        """Each limit against the key; or the schedule beside the case's own."""
+        """Plot each limited quantity against the key, or the new schedule beside the original."""
         from ...output.axis_units import convert_axes
 
         if self._proposal.steps:
@@ -69,8 +76,8 @@ class Design(StudyResult):
         return [["Limit on", "Reached", "Allowed", "Outcome"], *rows]
 
     def _verdict(self) -> str:
-        """It says what the run has not checked."""
-        return f"The plain run: {self.results.summary.verdict}"
+        """The verdict of the confirming run, which also says what was not checked."""
+        return f"{_VERDICT_HEADING} {self.results.summary.verdict}"
 
     def _blocks(self) -> list[Paragraph]:
         proposal = self._proposal
@@ -80,12 +87,13 @@ class Design(StudyResult):
             self._margins(),
         ]
         where = f" The case and report.html are in {self.folder}" if self.folder else ""
-        blocks += [*proposal.remarks, self._verdict()]
+        verdict = [line for each in statements(self.results.summary) for line in each.lines]
+        blocks += [*proposal.remarks, _VERDICT_HEADING, *verdict]
         worded = partial(in_units, system=self.case.units, names=self.results.summary.names)
         return [
             *(
                 worded(x) if isinstance(x, str) else [[*map(worded, row)] for row in x]
                 for x in blocks
             ),
-            f"It took {len(self.runs)} runs.{where}",
+            f"The design took {len(self.runs)} runs.{where}",
         ]

@@ -1,4 +1,4 @@
-"""Where along one number a set of limits stops being met, in few runs and in round numbers."""
+"""A one-dimensional search, over round numbers, for the point where limits stop being met."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -6,11 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-# For each number, its excess over each limit: at most 0 if that is met, and roughly linear.
+# For each number, the excess over each limit. An excess is at most 0 if the limit is met, and
+# varies roughly linearly along the axis.
 type Excesses = Callable[[list[float]], Sequence[Sequence[float]]]
 
-_ROUNDING = 1e-6  # of a step, against round-off
-_NOISE = 0.02  # in excess: what a change of mesh may do between neighbouring runs
+_ROUNDING = 1e-6  # a fraction of a step, to allow for round-off
+_NOISE = 0.02  # the change in excess that a different mesh can cause between neighbouring runs
 
 
 def round_step(size: float) -> float:
@@ -21,9 +22,9 @@ def round_step(size: float) -> float:
 
 @dataclass(frozen=True)
 class Axis:
-    """The round numbers from `low` to `high`, and those two themselves.
+    """The values that a search may try: `low`, `high` and the round numbers between them.
 
-    Unless it is `fixed`, a step is at most a fiftieth of the range. It is also at most 1 % of the
+    Unless the step is `fixed`, it is at most a fiftieth of the range. It is also at most 1 % of the
     number, or up to 5 % where that keeps the number whole or short.
     """
 
@@ -44,14 +45,14 @@ class Axis:
         return max(min(widest, own), finest)
 
     def below(self, x: float) -> float:
-        """The last number that is at most `x`."""
+        """The largest round number that is at most `x`."""
         return self._at(math.floor(x / self.step(x) + _ROUNDING) * self.step(x))
 
     def after(self, x: float) -> float:
         return self._at((math.floor(x / self.step(x) + _ROUNDING) + 1) * self.step(x))
 
     def spread(self, low: float, high: float, parts: int) -> np.ndarray:
-        """The ends of equal parts, not rounded."""
+        """The points that divide the interval into equal parts, without rounding."""
         return (np.geomspace if self.is_log else np.linspace)(low, high, parts + 1)
 
     def thirds(self, low: float, high: float) -> list[float]:
@@ -62,7 +63,7 @@ class Axis:
 
 
 class Search:
-    """It looks at two numbers or more at a time, and at the same ones on any number of cores."""
+    """A search that tries two or more values at a time, the same ones on any number of cores."""
 
     def __init__(self, axis: Axis, excesses: Excesses) -> None:
         self.axis, self._excesses = axis, excesses
@@ -76,12 +77,12 @@ class Search:
         return float(self.seen[x].max())
 
     def survey(self) -> float:
-        """Look across the whole axis. Gives the safest number, or a safe end if there is one."""
+        """Sample the whole axis. Return an end that passes, or else the safest value tried."""
         low, high = self.axis.low, self.axis.high
         self.look(low, *self.axis.thirds(low, high), high)
         if self.worst(end := min(low, high, key=self.worst)) <= 0:
             return end
-        for _ in range(3):  # two limits may pull opposite ways, and leave a window between them
+        for _ in range(3):  # two opposing limits may leave only a narrow window that passes
             numbers, excess = self._interpolated(low, high)
             if min(map(self.worst, self.seen)) > 0 >= excess.min():
                 x = self.axis.below(numbers[excess.argmin()])
@@ -89,9 +90,10 @@ class Search:
         return min(self.seen, key=self.worst)
 
     def edge(self, safe: float, towards: float, *, is_smooth: bool = True) -> float:
-        """From `safe`, the last number that passes before one fails, or else `towards` itself.
+        """The last value that passes on the way from `safe` to `towards`, which may be `towards`.
 
-        Both have been looked at. If the response is not smooth, the bracket is cut in three.
+        Both values must have been tried. If the response is not smooth, the bracket is divided in
+        three instead of interpolated.
         """
         rounds = 0
         while True:
@@ -110,7 +112,7 @@ class Search:
             self.look(*([x for x in pair if low < x < high] or [self.axis.after(low)]))
 
     def bracket(self, safe: float, towards: float) -> tuple[float, float | None]:
-        """On the way from `safe`: the last number that passes, and the first that fails."""
+        """The last tried value that passes on the way from `safe`, and the first that fails."""
         passing = safe
         for x in sorted(self.seen, reverse=towards < safe):
             if min(safe, towards) <= x <= max(safe, towards):
@@ -120,14 +122,14 @@ class Search:
         return passing, None
 
     def is_monotone(self, limit: int) -> bool:
-        """Whether the excess over one limit only rises, or only falls, where it was looked at."""
+        """Whether the excess over one limit is monotonic across the values tried."""
         excess = np.array([self.seen[x][limit] for x in sorted(self.seen)])
         return any(
             (np.maximum.accumulate(way) - way).max() <= _NOISE for way in (excess, excess[::-1])
         )
 
     def _interpolated(self, low: float, high: float) -> tuple[np.ndarray, np.ndarray]:
-        """Many numbers, and the worst excess to be expected at each."""
+        """A fine grid of values, and the worst interpolated excess at each."""
         from scipy.interpolate import pchip_interpolate
 
         known, numbers = sorted(self.seen), self.axis.spread(low, high, 2000)

@@ -1,4 +1,4 @@
-"""A design from question to answer: the search, the run that confirms it, and its files."""
+"""The steps of `design`: the search, the run that confirms its result, and the output files."""
 
 import dataclasses
 import io
@@ -48,11 +48,12 @@ def design(
     progress: Progress | None = None,
     comm: MPI.Comm = MPI.COMM_WORLD,
 ) -> Design:
-    """Find what just meets the rating and every [[limit]] of the case. Collective.
+    """Find the value or schedule that just meets the rating and every [[limit]]. Collective.
 
-    `find` gives one dotted key its range, as in {"geometry.thickness": "100..300 mm"}. Or it is
-    "schedule", for the fastest heat-up whose ramps are at most `max_rate`, by default "50 K/h".
-    Files go to the folder `out`, and lines of progress to `progress`, such as `print`.
+    `find` gives the range of one dotted key, as in {"geometry.thickness": "100..300 mm"}. It can
+    also be "schedule", which finds the fastest heat-up whose ramps are at most `max_rate`, by
+    default "50 K/h". Files are written to the folder `out`. `progress` is a function, such as
+    `print`, that receives lines of progress.
     """
 
     case = as_resumed(case, out, RECORD, resume)
@@ -82,7 +83,7 @@ def design(
             if tried is not case:
                 start = {"spalling.start": tried.flat()["spalling.start"]}
                 proposal = dataclasses.replace(proposal, changes={**proposal.changes, **start})
-            results = _plain_run(case.replace(proposal.changes), folder)
+            results = _confirming_run(case.replace(proposal.changes), folder)
             if is_of_depth:
                 proposal = tolerated_depth.with_chance(proposal, results.summary)
             fields = _confirmed(proposal, list(judge.verdicts.values()), results)
@@ -95,7 +96,7 @@ def design(
 
 
 def _question(case: Case, find: Assignments, max_rate: Any) -> tuple[KeyRange | HeatUp, Record]:
-    """And its settings, for the record."""
+    """Parse `find`. Also return the settings for the study's record."""
     (key, span), *others = assignments("--find", find).items()
     if others or (span is None) != (key == "schedule"):
         raise InputError(
@@ -118,21 +119,21 @@ def _question(case: Case, find: Assignments, max_rate: Any) -> tuple[KeyRange | 
     return one, {"find": f"{key}={one.axis.low:g}..{one.text(one.axis.high)}"}
 
 
-def _plain_run(case: Case, folder: StudyFolder | None) -> Results:
-    with redirect_stderr(io.StringIO()):  # its warnings go into the answer
+def _confirming_run(case: Case, folder: StudyFolder | None) -> Results:
+    with redirect_stderr(io.StringIO()):  # the design reports the run's warnings itself
         out = folder.path / RUN if folder else None
         return run(case, out, overwrite=bool(out), quiet=True, comm=MPI.COMM_SELF)
 
 
 def _confirmed(proposal: Proposal, verdicts: list[Record], results: Results) -> dict[str, Any]:
-    """The fields of the `Design`. The plain run has the last word."""
-    last = {"trial": "A plain run of the result"} | verdict(results)
+    """The fields of the `Design`. If the confirming run fails, no design is `found`."""
+    last = {"trial": "Confirming run"} | verdict(results)
     if proposal.found and not last["passes"]:
         unconfirmed = dict.fromkeys({"value", "duration_s", "schedule"} & set(proposal.entries))
         proposal = dataclasses.replace(
             proposal,
             found=False,
-            headline=f"The search is not confirmed: a plain run of its result {outcome(last)}.",
+            headline=f"The search is not confirmed: the confirming run {outcome(last)}.",
             remarks=['Design again with numerics.accuracy = "fine", or with a tighter limit.'],
             entries=proposal.entries | unconfirmed,
         )
@@ -155,7 +156,7 @@ def _confirmed(proposal: Proposal, verdicts: list[Record], results: Results) -> 
         ],
         "results": results,
         "warnings": proposal.warnings
-        + _unlimited_odds(results)
+        + _unlimited_probability(results)
         + _beyond_limits(results)
         + _light_dose(proposal, results)
         + results.summary.warnings,
@@ -168,13 +169,13 @@ def _is_dose_sought(proposal: Proposal) -> bool:
 
 
 def _relies_on_untested_dose(proposal: Proposal, results: Results) -> bool:
-    """A run that gives no probability does not flag its dose, so the answer is checked too."""
+    """Whether the dose is below any tested, even if the run has no probability to flag."""
     is_too_light = _is_dose_sought(proposal) and 0 < proposal.entries["value"] < LEAST_TESTED_DOSE
     return is_too_light or has_untested_dose(results.summary)
 
 
 def _light_dose(proposal: Proposal, results: Results) -> list[str]:
-    """A search for the least dose ends just where the probability is least to be trusted."""
+    """Warn of a light fibre dose, for which the predicted probability is least reliable."""
     is_light = proposal.has_untested_dose or rests_on_light_dose(results.summary)
     return [
         "Do not specify this dose without a furnace test. With under 2 kg/m³ of fibres, many "
@@ -183,7 +184,7 @@ def _light_dose(proposal: Proposal, results: Results) -> list[str]:
 
 
 def _beyond_limits(results: Results) -> list[str]:
-    """A member can keep within its limits and still collapse, or still be heating."""
+    """Warn if the limits hold but the verdict is not met or undecided, as after a collapse."""
     worst = assess(results.summary).governing
     if worst is None or worst.outcome == "met" or not all(x.met for x in results.summary.limits):
         return []
@@ -192,11 +193,14 @@ def _beyond_limits(results: Results) -> list[str]:
     ]
 
 
-def _unlimited_odds(results: Results) -> list[str]:
-    """A run loses no concrete until the probability passes 50 %, so a design can settle there."""
+def _unlimited_probability(results: Results) -> list[str]:
+    """Warn if the design assumes no spalling although spalling is possible.
+
+    A run loses no concrete until the probability passes 50 %, so a search can end just below that.
+    """
     found = results.summary
     odds, limited = found.spalling_probability or 0.0, [x.of for x in found.limits]
-    # A loss that begins in the last seconds of the run takes next to nothing.
+    # Spalling that begins in the last seconds of the run removes almost nothing.
     has_loss = odds >= 0.5 and (found.spalling_depth_mm or 0.0) - found.lining_mm >= 1
     allows_for_it = found.spalling_start_is_given or has_loss
     if odds < POSSIBLE or allows_for_it or "spalling_probability" in limited:

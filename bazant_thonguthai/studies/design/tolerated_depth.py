@@ -1,4 +1,4 @@
-"""A design for `spalling.depth`: the loss that a member tolerates, and the chance of a greater."""
+"""A design for `spalling.depth`: the depth that a member tolerates, and the risk of more."""
 
 from dataclasses import replace
 
@@ -14,7 +14,10 @@ KEY = "spalling.depth"
 
 
 def with_certain_loss(case: Case) -> Case:
-    """Under even odds a run loses nothing, and would pass at any depth. So it is given a start."""
+    """The case with `spalling.start` set to the expected onset, if it would not otherwise spall.
+
+    Below a probability of 50 % a run loses no concrete, so it would pass at any depth.
+    """
     if case.spalling.start is not None or not case.has_odds:
         return case
     found = evaluate(Trial(case, is_brief=True)).results().summary
@@ -24,18 +27,19 @@ def with_certain_loss(case: Case) -> Case:
 
 
 def with_chance(proposal: Proposal, found: Entries) -> Proposal:
-    """`found` is of a run with the depth that is proposed."""
+    """Add the probability of exceeding the proposed depth. `found` is a run with that depth."""
     odds, depths = found.spalling_probability, found.spalling_depth_range_mm
     if not (proposal.found and odds and depths and found.prescribed_depth_mm):
         return proposal
     deeper = chance_beyond(found.prescribed_depth_mm, depths)
     remarks = [
-        f"The chance that the mean depth lost exceeds it is {chance(odds * deeper)}: that of "
-        f"spalling, {chance(odds)}, times that of going deeper if it spalls, {chance(deeper)}."
+        "The probability that the mean spalling depth exceeds this value is "
+        f"{chance(odds * deeper)}. It is the probability of spalling, {chance(odds)}, times the "
+        f"probability of a greater depth if spalling occurs, {chance(deeper)}."
     ]
     if found.spalling_start_is_given and found.spalling_onset_s is not None:
-        remarks.append(f"The loss is taken to begin at {duration(found.spalling_onset_s)}.")
+        remarks.append(f"Spalling is assumed to begin at {duration(found.spalling_onset_s)}.")
     if (lost := in_concrete(found, found.spalling_depth_mm or 0)) < found.prescribed_depth_mm - 0.5:
-        remarks.append(f"Only {lost:.0f} mm of it is lost before the run ends.")
+        remarks.append(f"Only {lost:.0f} mm of that depth is lost before the run ends.")
     entries = proposal.entries | {"exceedance_probability": odds * deeper}
     return replace(proposal, remarks=proposal.remarks + remarks, entries=entries)

@@ -1,4 +1,4 @@
-"""The runs of a design, each held against the limits of the case, and none done twice."""
+"""The trial runs of a design, each checked against the limits of the case."""
 
 import dataclasses
 import json
@@ -21,25 +21,29 @@ from ..running.journal import Journal
 from ..running.pool import Pool
 from ..running.runs import Run, Trial
 
-type Changes = Mapping[str, Any]  # as for `Case.replace`, and fit for JSON
+type Changes = Mapping[str, Any]  # as for `Case.replace`; must be serialisable as JSON
 
 _UNITS = {"temperature": "°C", "pressure": "MPa", "max_pressure": "MPa"}
 _ATMOSPHERE = 0.101325  # MPa
-_DRY = 0.99  # of the water that leaves in a much longer run
+_DRY = 0.99  # the fraction of the eventual water loss at which the body counts as dry
 _TINY = 1e-6
 
 
 class DesignRuns:
-    """A verdict holds `limits` as a summary does, their `excess`, and whether the run `passes`."""
+    """Runs trials, and repeats none that the journal already holds.
+
+    The verdict on a trial holds `limits` as a summary does, the `excess` over each limit, and
+    whether the run `passes`.
+    """
 
     def __init__(self, case: Case, pool: Pool, journal: Journal, progress: Progress) -> None:
         self.case, self._pool, self._journal, self._progress = case, pool, journal, progress
-        self.verdicts: dict[str, Record] = {}  # of the runs asked for so far, in that order
+        self.verdicts: dict[str, Record] = {}  # of the runs requested so far, in that order
 
     def __call__(
         self, trials: Sequence[tuple[str, Changes]], *, dries: bool = False
     ) -> list[Record]:
-        """Each trial has a label for people. With `dries`, a verdict says when the body is dry."""
+        """Run (label, changes) pairs. With `dries`, each verdict includes the drying time."""
         names = [json.dumps(changes) for _, changes in trials]
         todo = [i for i, name in enumerate(names) if name not in self._journal.done]
         runs = self._pool.each([Trial(self.case, trials[i][1], every_step=dries) for i in todo])
@@ -55,7 +59,7 @@ class DesignRuns:
 
 
 def _verdict_on(run: Run, label: str) -> Record:
-    """A run that breaks down after it has exceeded a limit has said all that is needed."""
+    """The verdict on a trial. A solver failure is an error unless a limit was already exceeded."""
     if run.found and (not run.error or not all(x.met for x in run.found.summary.limits)):
         return verdict(run.found)
     assert run.error
@@ -66,7 +70,7 @@ def _verdict_on(run: Run, label: str) -> Record:
 def verdict(results: Results) -> Record:
     summary = results.summary
     limits = [dataclasses.asdict(limit) for limit in (*summary.limits, *_of_the_rating(summary))]
-    # Such a run ends early, before its limits have been put to the test.
+    # A run that spalls through ends early, so its limits say nothing about the rest of the fire.
     is_through = summary.spalled_through_s is not None
     excess = [_excess(limit, summary.min_temperature_C) for limit in limits]
     are_met = all(limit["met"] for limit in limits)
@@ -81,14 +85,14 @@ def verdict(results: Results) -> Record:
 
 
 def _objection(found: Summary) -> str | None:
-    """What the run's own verdict holds against it, apart from its limits."""
+    """Any reason, other than a limit, why the run's own verdict rules it out."""
     against = ("not met", "undecided") if found.rating else ("not met",)
     checks = (each for each in assess(found).checks if not each.is_limit)
     return next((each.finding for each in checks if each.outcome in against), None)
 
 
 def _of_the_rating(found: Summary) -> Iterator[LimitResult]:
-    """Its criteria as limits on a ratio, so that the search can interpolate in them."""
+    """The criteria of the rating as limits on ratios, which the search can interpolate."""
     rating, then = found.rating or "", found.at_required_time
     ratios = {}
     if "R" in rating and not any(x.of == "utilisation" and x.max <= 1 for x in found.limits):
@@ -102,7 +106,7 @@ def _of_the_rating(found: Summary) -> Iterator[LimitResult]:
 
 
 def _excess(limit: Record, coldest: float) -> float:
-    """The logarithm of what was reached over what is allowed, which has the sign of the verdict."""
+    """The logarithm of the value reached over the value allowed. Positive if the limit fails."""
 
     def scaled(value: float) -> float:
         if limit["of"] == "spalling_probability":
@@ -110,13 +114,13 @@ def _excess(limit: Record, coldest: float) -> float:
         return math.log(max(value - (coldest - 1 if unit(limit) == "°C" else 0), _TINY))
 
     if is_lost(limit):
-        return 1.0  # what it had reached by then says nothing
+        return 1.0  # the value reached before the probe was lost says nothing
     size = min(abs(scaled(limit["reached"]) - scaled(limit["max"])), -math.log(_TINY))
     return -size if limit["met"] else max(size, _TINY)
 
 
 def _drying(history: Mapping[str, np.ndarray]) -> Record:
-    """When the pressure peaked, and when it and the loss of water had died away."""
+    """The time of the peak pressure, the time at which the body was dry, and the histories."""
     times, pressure = history["time_s"], np.nan_to_num(history["max_pressure_MPa"])
     lost = np.nan_to_num(history["mass_loss_kg_m2"])
     is_wet = (
@@ -130,12 +134,12 @@ def _drying(history: Mapping[str, np.ndarray]) -> Record:
 
 
 def is_lost(limit: Record) -> bool:
-    """Whether it fails only because its probe fell away."""
+    """Whether a limit fails only because its probe was lost to spalling."""
     return not limit["met"] and limit["reached"] <= limit["max"]
 
 
 def governing(found: Record) -> Record:
-    """The limit that is furthest exceeded, or else nearest to it."""
+    """The limit that is exceeded the most or, if all are met, has the smallest margin."""
     limit: Record = found["limits"][int(np.argmax(found["excess"]))]
     return limit
 
@@ -145,7 +149,7 @@ def unit(limit: Record) -> str:
 
 
 def in_words(limit: Record) -> tuple[str, str, str]:
-    """What was reached, what is allowed, and the margin."""
+    """The value reached, the value allowed and the margin, all as text."""
     return limit_in_words(LimitResult(**limit))
 
 
@@ -155,14 +159,14 @@ def margin(limit: Record) -> str:
 
 def outcome(found: Record) -> str:
     if found["spalled_through"]:
-        return "fails; it spalls right through"
+        return "fails; the member spalls right through"
     if objection := found.get("objection"):  # an earlier release's journal has none
         return f"fails; {objection[0].lower()}{objection[1:].removesuffix('.')}"
     limit = governing(found)
     reached, allowed, _ = in_words(limit)
     if is_lost(limit):
-        return f"fails; the probe of {limit['of']} falls away"
+        return f"fails; the probe of {limit['of']} is lost to spalling"
     word = "passes" if found["passes"] else "fails"
-    if reached == allowed:  # as they are rounded
+    if reached == allowed:  # equal after rounding
         return f"{word}; {limit['of']} is just {'within' if limit['met'] else 'over'} {allowed}"
     return f"{word}; {limit['of']} reaches {reached}, against {allowed}"

@@ -1,1 +1,1 @@
-"""Running many cases on several processes, and keeping their results."""
+"""Running many cases on several processes, and storing their results."""

@@ -1,4 +1,4 @@
-"""The runs that a study has finished, a line each, so that it can be resumed after a kill."""
+"""The journal of a study: one line for each finished run, so that a killed study can resume."""
 
 import hashlib
 import json
@@ -13,11 +13,11 @@ from .study_folder import StudyFolder
 
 JOURNAL = "journal.jsonl"
 
-type Cases = Sequence[Case | None]  # that stand for all that a study would solve
+type Cases = Sequence[Case | None]  # cases that together identify all the work of a study
 
 
 def digest(cases: Cases, without: str = "") -> str:
-    """It differs between cases whose results could differ."""
+    """A hash that differs between any cases whose results could differ."""
 
     def substance(case: Case) -> list[object]:
         keys = {key: text for key, text in case.fingerprint().items() if key != without}
@@ -28,7 +28,7 @@ def digest(cases: Cases, without: str = "") -> str:
 
 
 class Journal:
-    """`done` maps a number or a text that names a run to what came of it."""
+    """The finished runs. `done` maps the number or name of each run to its outcome."""
 
     def __init__(self, folder: StudyFolder | None) -> None:
         self.done: dict[Any, dict[str, Any]] = {}
@@ -37,7 +37,10 @@ class Journal:
     def open(
         self, name: str, case: Case, settings: Mapping[str, Any], cases: Cases, resume: bool
     ) -> dict[str, Any]:
-        """Begin, or resume if `cases` are the same. Gives the entries for the record, `name`."""
+        """Start a journal, or resume it if `cases` are unchanged.
+
+        Returns the entries for the study's record, which is the file `name`.
+        """
         record = {**settings, "digest": digest(cases), "fingerprint": case.fingerprint()}
         if folder := self._folder:
             if resume and (folder.path / name).exists():
@@ -62,13 +65,16 @@ class Journal:
 
     @contextmanager
     def keeping(self) -> Iterator[None]:
-        """Add to the message of an interruption that it has cost little."""
+        """If the study is interrupted, add to the error message how to resume it."""
         try:
             yield
         except (Stopped, SolverError) as error:
             if not self._folder:
                 raise
-            kept = f"{len(self.done)} runs are kept; go on with the same command and --resume."
+            kept = (
+                f"{len(self.done)} runs are kept. To continue, repeat the same command with "
+                "--resume."
+            )
             raise type(error)(f"{error} {kept}", *error.args[1:]) from None
 
     def _read(
@@ -81,7 +87,7 @@ class Journal:
         try:
             before = json.loads(path.read_text("utf-8"))
             check_format(before["format"], path)
-            # A saved case spells out the interval that its original left to the default.
+            # A saved case states `output.every` even if the original left it to the default.
             is_same = before["digest"] in (record["digest"], digest(cases, without="output.every"))
             settings = [key for key in record if key not in ("digest", "fingerprint")]
             flags = [
@@ -95,8 +101,11 @@ class Journal:
                 )
             lines = journal.read_bytes() if journal.exists() else b""
         except (OSError, ValueError, KeyError, TypeError) as error:
-            raise InputError(f"{path} is not as a {study} wrote it ({error}). {cure}") from None
+            raise InputError(
+                f"{path} is damaged or was not written by a {study} ({error}). {cure}"
+            ) from None
         for line in lines.splitlines():
-            with suppress(ValueError, TypeError):  # cut short by a kill: that run is done again
+            # a line cut short by a kill: that run is repeated
+            with suppress(ValueError, TypeError):
                 run, outcome = json.loads(line)
                 self.done[run] = outcome

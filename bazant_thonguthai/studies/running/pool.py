@@ -1,4 +1,4 @@
-"""Spreading whole runs over processes or MPI ranks. The process in charge takes its share too."""
+"""Distribution of whole runs over processes or MPI ranks. The main process runs cases too."""
 
 import os
 import pickle
@@ -24,7 +24,7 @@ from ...runtime.parallel import together
 from ..inputs import whole_number
 from .runs import Run, Trial, evaluate, stop_if_asked, stoppable
 
-_POLL = 0.01  # s between looks at a message queue, which take time from a solver
+_POLL = 0.01  # seconds between polls of the message queue; polling takes time from a solver
 _STARTING = threading.Lock()
 
 
@@ -40,7 +40,7 @@ class Pool:
 
     def each(self, tasks: Sequence[Trial]) -> Iterator[tuple[int, Run]]:
         """The index and the run of each trial, in the order in which they finish."""
-        if self.helpers and not _can_travel(tasks):
+        if self.helpers and not _can_be_sent(tasks):
             yield from Pool().each(tasks)
             return
         waiting = deque(enumerate(tasks))
@@ -78,8 +78,11 @@ class Pool:
         return [runs[index] for index in range(len(tasks))]
 
 
-def _can_travel(tasks: Sequence[Trial]) -> bool:
-    """A lambda, or a law defined in the user's script or notebook, exists in no other process."""
+def _can_be_sent(tasks: Sequence[Trial]) -> bool:
+    """Whether the trials can be sent to another process.
+
+    A lambda, or a law defined in the user's script or notebook, exists only in this process.
+    """
     try:
         return b"__main__" not in pickle.dumps(tasks)
     except (pickle.PicklingError, AttributeError, TypeError):
@@ -96,7 +99,7 @@ def _next_result(done: queue.SimpleQueue[tuple[int, Any]]) -> tuple[int, Any]:
         if isinstance(result, BrokenExecutor):
             stop_if_asked()
             raise SolverError(
-                "A worker died, perhaps for want of memory. Use fewer with --workers."
+                "A worker died, perhaps because memory ran out. Use fewer workers, with --workers."
             )
         if isinstance(result, Exception):
             raise result
@@ -104,9 +107,10 @@ def _next_result(done: queue.SimpleQueue[tuple[int, Any]]) -> tuple[int, Any]:
 
 
 def with_pool[T](comm: MPI.Comm, workers: int | None, study: Callable[[Pool], T]) -> T:
-    """Run `study` on rank 0, with the other ranks, or else new processes, as its helpers.
+    """Run `study` on rank 0, with the other ranks, or else new processes, as its workers.
 
-    Every rank gets its result, which therefore must hold no case: a user's law cannot be sent.
+    The result is broadcast to every rank. It must therefore hold no case, because a user's law
+    cannot be sent.
     """
     if workers is not None:
         workers = whole_number("--workers", workers, 1, limits.MAX_WORKERS)
@@ -130,16 +134,20 @@ def _cores() -> int:
 def _ranks(comm: MPI.Comm) -> Iterator[Pool | None]:
     from mpi4py.futures import MPICommExecutor
 
-    # The executor talks from a thread, and a solver may call MPI beside it only at this level.
+    # The executor calls MPI from its own thread. A solver may call MPI at the same time only with
+    # THREAD_MULTIPLE.
     takes_part = MPI.Query_thread() == MPI.THREAD_MULTIPLE
-    executor: Any  # None on the helpers, which come out of the block when rank 0 does
+    executor: Any  # None on the worker ranks, which leave the block when rank 0 does
     assert isinstance(comm, MPI.Intracomm)
     with MPICommExecutor(comm, backoff=_POLL) as executor:
         yield executor and Pool(executor, comm.size - 1, takes_part)
 
 
-class _Helper(SpawnProcess):
-    """Spawned, since MPI does not survive a fork, but without running the user's script again."""
+class _Worker(SpawnProcess):
+    """A worker process that does not run the user's script again.
+
+    It is spawned, because MPI does not survive a fork.
+    """
 
     def start(self) -> None:
         with _STARTING:
@@ -150,8 +158,8 @@ class _Helper(SpawnProcess):
                 sys.modules["__main__"] = script
 
 
-class _HelperContext(SpawnContext):
-    Process = _Helper
+class _WorkerContext(SpawnContext):
+    Process = _Worker
 
 
 @contextmanager
@@ -159,9 +167,9 @@ def _processes(helpers: int) -> Iterator[Pool | None]:
     if not helpers:
         yield Pool()
         return
-    context = _HelperContext()
-    lifeline, ours = context.Pipe(duplex=False)
-    with ours, ProcessPoolExecutor(helpers, context, _serve_while, (lifeline,)) as executor:
+    context = _WorkerContext()
+    parent_pipe, ours = context.Pipe(duplex=False)
+    with ours, ProcessPoolExecutor(helpers, context, _exit_with_parent, (parent_pipe,)) as executor:
         try:
             yield Pool(executor, helpers)
         except BaseException:
@@ -169,11 +177,11 @@ def _processes(helpers: int) -> Iterator[Pool | None]:
             raise
 
 
-def _serve_while(lifeline: Connection) -> None:
-    """End this helper as soon as the process in charge hangs up, or is killed."""
+def _exit_with_parent(parent_pipe: Connection) -> None:
+    """End this worker as soon as the main process closes the pipe or is killed."""
 
     def watch() -> None:
-        lifeline.poll(None)
+        parent_pipe.poll(None)
         os._exit(1)
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)

@@ -1,4 +1,4 @@
-"""A study that is resumed keeps its calibration of spalling, as a run does."""
+"""A resumed study keeps its spalling calibration, as a resumed run does."""
 
 import json
 from contextlib import suppress
@@ -9,7 +9,7 @@ from .study_folder import Out
 
 
 def as_resumed(case: Case, out: Out, record: str, resume: bool) -> Case:
-    """A `record` that is missing or damaged is left for the journal to deal with."""
+    """The case with the stored calibration. The journal reports a missing or damaged `record`."""
     if resume and out is not None:
         with suppress(OSError, ValueError, KeyError, TypeError, AttributeError):
             stored = json.loads((Path(out).expanduser() / record).read_text("utf-8"))

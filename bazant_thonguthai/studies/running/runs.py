@@ -38,27 +38,27 @@ _signals: list[int] = []
 
 @dataclass(frozen=True)
 class Trial:
-    """What to run."""
+    """The specification of one run of a study."""
 
     case: Case
     changes: Mapping[str, Any] = field(default_factory=dict)  # as for `Case.replace`
-    finer: tuple[float, float] = (1, 1)  # by which the cells, and the steps, are divided
-    grading: Grading | None = None  # of an earlier run, to use its mesh again
+    finer: tuple[float, float] = (1, 1)  # the divisors of the cell size and of the time step
+    grading: Grading | None = None  # that of an earlier run, to reuse its mesh
     every_step: bool = False  # whether the history has a row for each step
     is_brief: bool = False  # whether only the summary is wanted
-    is_for_verdict: bool = False  # whether the further runs that a verdict quotes are made
+    is_for_verdict: bool = False  # whether to add the comparison runs that a verdict quotes
 
 
 @dataclass(frozen=True)
 class Run:
-    """What came of it. A run that failed keeps as much as was found before."""
+    """The outcome of a trial. A failed run keeps the results up to its failure."""
 
     found: Results | None
     grading: Grading | None = None
     error: Error | None = None
 
     def results(self) -> Results:
-        """Of a run that finished; otherwise its error is raised."""
+        """The results of a finished run. If the run failed, its error is raised."""
         if self.error:
             raise self.error
         assert self.found
@@ -66,9 +66,13 @@ class Run:
 
 
 def evaluate(trial: Trial, comm: MPI.Comm = MPI.COMM_SELF) -> Run:
-    """Collective. Only a signal, or a fault that no other run would escape, is raised."""
-    # Meshes are freed at once, since MPI has only so many communicators for them.
-    gc.freeze()  # so that only what is made from here on is searched
+    """Run a trial. Collective.
+
+    An error is returned in the `Run`. Only a signal, or a fault that would stop every run, is
+    raised.
+    """
+    # Free each mesh straight after its run, because MPI has a limited number of communicators.
+    gc.freeze()  # the collector then searches only the objects created by this run
     try:
         return _run(trial, comm)
     finally:
@@ -94,7 +98,7 @@ def _run(trial: Trial, comm: MPI.Comm) -> Run:
         raise
     except Exception as error:
         if comm.size > 1 and not isinstance(error, Error):
-            raise  # the other ranks may not have met it
+            raise  # the other ranks may not have had this error
         # A new error, whose traceback does not keep the solver alive.
         kind = InputError if isinstance(error, InputError) else SolverError
         kept = kind(str(error) if isinstance(error, Error) else repr(error))
@@ -105,7 +109,7 @@ def _run(trial: Trial, comm: MPI.Comm) -> Run:
 
 @contextmanager
 def stoppable() -> Iterator[None]:
-    """Within this, a signal ends the run in hand after its current step."""
+    """Within this context, a signal ends the current run after its current time step."""
     global _signals
     with deferred_signals() as _signals:
         try:
@@ -121,7 +125,10 @@ def stop_if_asked(comm: MPI.Comm = MPI.COMM_SELF) -> None:
 
 
 def refined(case: Case, cells: float, steps: float) -> tuple[Case, Accuracy]:
-    """Cells and steps smaller by these factors, whether chosen or fixed; a user's mesh stays."""
+    """Divide the cell size and the time step by these factors, whether automatic or fixed.
+
+    A user's mesh that is used as it is stays unchanged.
+    """
     numerics = case.numerics
     fixed = {
         "numerics.cell_size": numerics.cell_size and numerics.cell_size / cells,

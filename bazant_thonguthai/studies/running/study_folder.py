@@ -1,4 +1,4 @@
-"""The folder of a study, and the tables that go into it."""
+"""The output folder of a study, and the writing of its tables."""
 
 import csv
 import io
@@ -20,7 +20,7 @@ type Out = str | os.PathLike[str] | None
 
 
 class StudyFolder(Folder):
-    """Locked and cleared as a run's folder is. `names` are the files that the study writes."""
+    """A study's folder, locked and cleared like a run's. `names` are the files that it writes."""
 
     def __init__(
         self, path: Path, names: Sequence[str], *, reuse: bool, resumable: bool = False
@@ -29,14 +29,14 @@ class StudyFolder(Folder):
         self._names, self._resumable = names, resumable
 
     def hold(self) -> None:
-        """Until `close`. Earlier results stay as they are until `begin`."""
+        """Lock the folder until `close`. Earlier results are kept until `begin`."""
         self.check()
         self.claim(replace=True)
         with suppress(OSError):
             (self.path / FRAMES).rmdir()
 
     def begin(self, case: Case) -> None:
-        """Replace any earlier results with the case, sparing the files that it reads."""
+        """Delete any earlier results and save the case. Files that the case reads are kept."""
         self.clear(keep=named_files(case))
         self.save(case)
 
@@ -56,7 +56,7 @@ class StudyFolder(Folder):
                     "it. Choose another folder with --out."
                 )
         if not reuse and any((self.path / name).exists() for name in (CASE, *ours)):
-            resume = "go on from them with --resume, " * self._resumable
+            resume = "continue them with --resume, " * self._resumable
             raise InputError(
                 f"{self.path} already holds results. Choose another folder with --out, {resume}or "
                 "replace them with --overwrite."
@@ -70,7 +70,7 @@ class StudyFolder(Folder):
         self.write(name, json.dumps(stamped, indent=2, allow_nan=False) + "\n")
 
     def write_csv(self, name: str, rows: Sequence[Mapping[str, Any]]) -> None:
-        """The columns are all the keys of the rows; a missing or None value is an empty cell."""
+        """Write a table with a column for every key of the rows. A missing value is left empty."""
         columns = list({key: None for row in rows for key in row})
         text = io.StringIO()
         lines: list[list[Any]] = [columns, *([row.get(key) for key in columns] for row in rows)]
@@ -79,7 +79,7 @@ class StudyFolder(Folder):
 
 
 def _has_no_results(path: Path) -> bool:
-    """As when a study was stopped before it wrote its record. Its case may be there."""
+    """Whether the folder holds at most a case, as when a study stopped before its record."""
     results = (CHECKPOINT, HISTORY, REPORT, *Folder(path).adopted())
     return not any((path / name).exists() for name in results if "/" not in name)
 
@@ -88,9 +88,10 @@ def _has_no_results(path: Path) -> bool:
 def held(
     out: Out, names: Sequence[str], overwrite: bool, resume: bool | None = None
 ) -> Iterator[StudyFolder | None]:
-    """The folder `out`, if one was asked for. `resume` is None for a study that cannot.
+    """Lock and yield the folder `out`, or yield None if there is no `out`.
 
-    The first of `names` is the study's record. Without it, resuming begins the study again.
+    `resume` is None for a study that cannot be resumed. The first of `names` is the study's record.
+    If that file is missing, resuming starts the study again.
     """
     if resume and overwrite:
         raise InputError("Results can be resumed or overwritten: choose one.")

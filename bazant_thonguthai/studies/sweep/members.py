@@ -1,4 +1,4 @@
-"""The members of a sweep: which they are, and what came of each."""
+"""The members of a sweep, each a case with its own values, and their outcomes."""
 
 import itertools
 import math
@@ -16,7 +16,7 @@ from ..running.runs import Run, figures
 
 type Outcome = dict[str, Any]  # `status`, `time_s`, the figures, `error` and `warnings`
 
-_DRAWS_PER_SAMPLE = 4  # at most, to make up for invalid ones
+_DRAWS_PER_SAMPLE = 4  # the most draws per sample, to replace invalid ones
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ class Member:
             return cls(values, None, " ".join(str(error).split()))
 
     def cells(self, names: Mapping[int, str]) -> dict[str, str | float]:
-        """For the table: numbers in their customary unit, which goes into the heading."""
+        """The member's cells in the table. Numbers are in the unit that the heading names."""
         cells: dict[str, str | float] = {}
         for key, value in self.values.items():
             if isinstance(value, Quantity):
@@ -45,7 +45,7 @@ class Member:
 
 
 def law_names(members: Sequence[Member]) -> dict[int, str]:
-    """By `id`. Those that share a name, as closures do, are numbered as they first appear."""
+    """The names of the user's laws, by `id`. Laws that share a name are numbered in order."""
     names = {id(x): marker(x) for each in members for x in each.values.values() if callable(x)}
     for name in set(names.values()):
         if len(alike := [key for key in names if names[key] == name]) > 1:
@@ -80,13 +80,13 @@ def sample(case: Case, varied: Sequence[Varied], count: int, seed: int) -> list[
             return checked(members)
     first = next(member for member in checked(members) if not member.case)
     raise InputError(
-        f"Only {valid} of {len(members)} draws make a valid case. Narrow the distributions. "
-        f"The first that does not: {first.error}"
+        f"Only {valid} of {len(members)} draws make a valid case. Narrow the distributions. The "
+        f"first invalid draw gives: {first.error}"
     )
 
 
 def checked(members: list[Member]) -> list[Member]:
-    """A word that no member can take is a slip, and so is a sweep with nothing to run."""
+    """Refuse a sweep with no valid member, or with a non-numeric value that is never valid."""
     valid = [member for member in members if member.case]
     taken = {(key, str(value)) for member in valid for key, value in member.values.items()}
     for member in members:
@@ -97,7 +97,7 @@ def checked(members: list[Member]) -> list[Member]:
 
 
 def outcome(run: Run) -> Outcome:
-    """A failure is an outcome too, with as much as was found before it."""
+    """The row for one run. A failed run gives its error and how far it got."""
     if run.error:
         row: Outcome = {"status": "invalid" if isinstance(run.error, InputError) else "failed"}
         if summary := run.found and run.found.summary:

@@ -1,7 +1,7 @@
-"""Sobol's indices: the shares of a figure's variance that each input causes, alone and in all.
+"""Sobol's indices: the fraction of a result's variance due to each input, alone and in total.
 
-The runs follow Saltelli et al. (2010): two independent samples A and B, and for each input a copy
-of A that takes that input from B. SciPy has the estimators.
+The runs follow Saltelli et al. (2010). There are two independent samples A and B, and for each
+input a mixed sample, which is A with that input taken from B. SciPy provides the estimators.
 """
 
 import math
@@ -20,20 +20,22 @@ from .statistics import MAIN_FIGURES
 
 _FIGURES = (*MAIN_FIGURES, "spalling_probability", "fire_resistance_s")
 _MIN_SAMPLES = 32  # below this the bootstrap's intervals cannot be trusted either
-_MAX_INTERVAL = 0.2  # the width up to which an index is called known
+_MAX_INTERVAL = 0.2  # a wider 95 % interval draws a warning
 
 
 def design(case: Case, varied: Sequence[Varied], count: int, seed: int) -> list[Member]:
-    """`count` members of A, then of B, and then of each mixture."""
+    """The members to run: `count` of sample A, then of B, then of each mixed sample."""
     from scipy.stats import qmc
 
     inputs = len(varied)
     if inputs < 2:
-        raise InputError("--sobol shares the variance among inputs. Give two or more with --vary.")
+        raise InputError(
+            "--sobol divides the variance among several inputs. Give two or more with --vary."
+        )
     if count < 2 or count.bit_count() > 1:
         raise InputError(
             f"--samples is {count}, but with --sobol it must be a power of two. "
-            f"Give, say, {max(2 ** math.ceil(math.log2(count)), _MIN_SAMPLES)}."
+            f"Give, for example, {max(2 ** math.ceil(math.log2(count)), _MIN_SAMPLES)}."
         )
     if (runs := count * (inputs + 2)) > limits.MAX_MEMBERS:
         raise InputError(
@@ -47,7 +49,7 @@ def design(case: Case, varied: Sequence[Varied], count: int, seed: int) -> list[
 
 
 def indices(keys: Sequence[str], outcomes: Sequence[Outcome]) -> tuple[list[Record], list[str]]:
-    """A row for each figure and input, with 95 % intervals; and warnings."""
+    """The indices with 95 % intervals, in a row for each result and input, and any warnings."""
     runs = np.array(outcomes, dtype=object).reshape(len(keys) + 2, -1)
     whole = [i for i, group in enumerate(runs.T) if all(x["status"] == "complete" for x in group)]
     if len(whole) < 2:
@@ -73,7 +75,7 @@ def indices(keys: Sequence[str], outcomes: Sequence[Outcome]) -> tuple[list[Reco
 
 
 def _estimates(values: np.ndarray) -> list[Record]:
-    """For each input, from a figure's values in A, in B and in each mixture."""
+    """The indices of each input, from one result's values in A, B and the mixed samples."""
     from scipy import stats
 
     def estimate(chosen: np.ndarray) -> np.ndarray:
@@ -103,7 +105,7 @@ def _too_few(rows: Sequence[Record], count: int) -> list[str]:
 
 
 def table(rows: Sequence[Record]) -> list[list[str]]:
-    """For the terminal."""
+    """The indices as a table for the terminal."""
 
     def shown(row: Record, kind: str) -> str:
         return f"{row[kind]:.2f} ({row[f'{kind}_low_95']:.2f} to {row[f'{kind}_high_95']:.2f})"

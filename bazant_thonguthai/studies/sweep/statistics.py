@@ -1,4 +1,4 @@
-"""What the members of a sweep say together."""
+"""Statistics over the members of a sweep."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -20,11 +20,13 @@ MAIN_FIGURES = (
 def spalling_probability(
     outcomes: Sequence[Outcome], end: float, is_grid: bool = False
 ) -> list[dict[str, Any]]:
-    """A row at time 0, at each onset and at `end`, which holds until the next row.
+    """The fraction of runs that have spalled, against time, with a 95 % Wilson band.
 
-    A run that failed or ended earlier without spalling is `unknown` from then on. It is left out
-    of the probability, and widens the band: the two edges count it each way. A grid is no
-    sample, so it has no band.
+    There is a row at time 0, at each onset and at `end`. Each row holds until the next.
+
+    A run that failed or ended early without spalling is `unknown` from then on. It is left out of
+    the probability, and it widens the band: the lower edge counts it as intact and the upper edge
+    as spalled. A grid is not a random sample, so it has no band.
     """
     from scipy.stats import binomtest
 
@@ -56,10 +58,11 @@ def spalling_probability(
 def importance(
     varied: Sequence[Varied], members: Sequence[Member], outcomes: Sequence[Outcome], is_grid: bool
 ) -> list[dict[str, Any]]:
-    """For each figure, the inputs by the share of the variance of its ranks that each explains.
+    """Rank the inputs by the fraction of each result's rank variance that they explain.
 
-    The share is that of the mean for each listed value, or of a parabola through a distribution's
-    ranks. In a sample it is reduced by what chance would explain.
+    For a list of values, the fraction is that explained by the mean at each value. For a
+    distribution, it is that explained by a parabola through the ranks. In a random sample, the
+    fraction that chance would explain is taken off.
     """
     rows = []
     for figure in MAIN_FIGURES:
@@ -90,7 +93,7 @@ def importance(
 
 
 def _ranks(values: Sequence[float]) -> np.ndarray:
-    """About their mean; ties share a rank."""
+    """The ranks of the values, centred on zero. Ties share a rank."""
     from scipy.stats import rankdata
 
     return np.asarray(rankdata(values) - (len(values) + 1) / 2)

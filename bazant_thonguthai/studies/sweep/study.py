@@ -1,4 +1,4 @@
-"""`sweep`: a grid or a random sample of cases, and what their spread does to the verdict."""
+"""`sweep`: run a grid or a random sample of cases, and summarise the spread of the results."""
 
 from __future__ import annotations
 
@@ -77,7 +77,8 @@ class Plan:
             seed = whole_number("--seed", seed or 0, 0)
             chosen = (sobol.design if is_sobol else members.sample)(case, varied, samples, seed)
         if case.geometry.shape is None:
-            build_domain(case, None, MPI.COMM_SELF)  # a fault in the mesh is no member's own
+            # report a faulty mesh once, not for each member
+            build_domain(case, None, MPI.COMM_SELF)
         texts = [f"{key}={values}" for key, values in given.items()]
         settings = {"vary": texts, "samples": samples, "seed": seed, "sobol": is_sobol or None}
         return cls(case, varied, chosen, settings)
@@ -88,25 +89,28 @@ class Plan:
 
     @property
     def independent(self) -> slice:
-        """The members that statistics are taken from. Sobol's mixtures only repeat their values."""
+        """The members used for statistics. Sobol's mixed samples only repeat their values."""
         return slice(2 * self.settings["samples"] if self.settings["sobol"] else None)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Sweep(StudyResult):
-    """`runs`, `spalling`, `importance` and `sensitivity` are the rows of a sweep's tables."""
+    """The result of `sweep`.
+
+    `runs`, `spalling`, `importance` and `sensitivity` hold the rows of its tables.
+    """
 
     runs: list[Record]
-    spalling: list[Record]  # none if spalling is off
+    spalling: list[Record]  # empty if spalling is off
     importance: list[Record]
     sensitivity: list[Record]  # Sobol's indices, if they were asked for
     statistics: dict[str, Any]  # as in sweep.json
     is_grid: bool
     _is_by_pressure: bool  # whether any run uses the criterion that leaves out stress
-    _inputs: list[str]  # their columns in `runs`
+    _inputs: list[str]  # the columns of `runs` that hold the varied inputs
 
     def plot(self) -> Figure:
-        """For a sample that assesses spalling, its probability; otherwise the runs themselves."""
+        """Plot the probability of spalling for a random sample, and otherwise each run."""
         if self.spalling and not self.is_grid:
             return plots.probability(self.spalling)
         figure = self.importance[0]["figure"] if self.importance else "max_temperature_C"
@@ -141,7 +145,7 @@ class Sweep(StudyResult):
             blocks += [title, sobol.table(first)]
         elif first := _of_first_figure(self.importance):
             blocks += [
-                f"Share of the spread in {first[0]['figure']} that each input explains alone:",
+                f"Fraction of the spread in {first[0]['figure']} that each input explains alone:",
                 [[row["input"], f"{row['share']:.0%}"] for row in first],
             ]
         return blocks + [f"Results are in {self.folder}"] * bool(self.folder)
@@ -150,11 +154,15 @@ class Sweep(StudyResult):
         end = duration(last["time_s"])
         if self.is_grid:
             unknown = f", and {last['unknown']} ended before then" * bool(last["unknown"])
-            return f"Of the grid's {last['runs']} runs, {last['spalled']} spall by {end}{unknown}."
+            return (
+                f"Spalling occurs by {end} in {last['spalled']} of the {last['runs']} runs of the "
+                f"grid{unknown}."
+            )
         if (mean := self.statistics.get("mean_spalling_probability")) is not None:
             return (
-                f"Probability of spalling, with the scatter of furnace tests: {chance(mean)}. "
-                f"Of the {last['runs']} runs themselves, {last['spalled']} spall by {end}."
+                "Probability of spalling, including the scatter of furnace tests: "
+                f"{chance(mean)}. Without that scatter, spalling occurs by {end} in "
+                f"{last['spalled']} of the {last['runs']} runs."
             )
         share = "unknown" if last["probability"] is None else f"{last['probability']:.0%}"
         band = f"95% band: {last['low_95']:.0%} to {last['high_95']:.0%}"
@@ -181,11 +189,11 @@ def sweep(
 ) -> Sweep:
     """Run a grid or a random sample of cases. Collective.
 
-    `vary` maps each dotted key to a list of values, or to text such as "20, 30 mm" or
-    "normal(2, 0.3 MPa)". Lists alone make a grid, unless `samples` is given. Files go to the
-    folder `out`, and lines of progress to `progress`, such as `print`.
+    `vary` maps each dotted key to a list of values, or to text such as "20, 30 mm" or "normal(2,
+    0.3 MPa)". Lists alone make a grid, unless `samples` is given. Files are written to the folder
+    `out`. `progress` is a function, such as `print`, that receives lines of progress.
 
-    With `sobol`, it estimates Sobol's indices too, from `samples` × (inputs + 2) runs.
+    With `sobol`, the sweep also estimates Sobol's indices, from `samples` × (inputs + 2) runs.
     """
 
     case = as_resumed(case, out, RECORD, resume)
@@ -198,7 +206,7 @@ def sweep(
             cases = [member.case for member in plan.members]
             record = journal.open(RECORD, case, plan.settings, cases, resume)
             with journal.keeping():
-                _solve_the_rest(plan, journal, pool, progress or silence)
+                _solve_remaining(plan, journal, pool, progress or silence)
             outcomes = [
                 journal.done[index] if member.case else {"status": "invalid", "error": member.error}
                 for index, member in enumerate(plan.members)
@@ -211,7 +219,7 @@ def sweep(
     return with_pool(comm, workers, study)
 
 
-def _solve_the_rest(plan: Plan, journal: Journal, pool: Pool, progress: Progress) -> None:
+def _solve_remaining(plan: Plan, journal: Journal, pool: Pool, progress: Progress) -> None:
     done = journal.done
     cases = {i: each.case for i, each in enumerate(plan.members) if i not in done}
     todo = {i: Trial(case, is_brief=True) for i, case in cases.items() if case}
@@ -272,7 +280,7 @@ def _conclusion(plan: Plan, outcomes: list[Outcome], folder: StudyFolder | None)
         found["spalling"] = spalling[-1]
     notes = [f"Run {n} has no result: {error}" for n, error in faults[:3]]
     table = TABLE if folder else "`runs`"
-    notes += [f"Nor have {len(faults) - 3} more; see {table}."] * (len(faults) > 3)
+    notes += [f"Further runs with no result: {len(faults) - 3}. See {table}."] * (len(faults) > 3)
     return Sweep(
         runs=runs,
         spalling=spalling,
