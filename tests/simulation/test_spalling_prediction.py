@@ -194,7 +194,7 @@ def test_design_finds_the_depth_that_is_tolerated_and_the_chance_of_more(file):
     design = bt.design(case, {"spalling.depth": "1..60 mm"}, workers=1)
     assert design.found and 0.002 < design.value < 0.05
     assert design.results.summary.spalling_depth_mm > 0
-    assert "The chance that the mean depth lost exceeds it" in str(design)
+    assert "The probability that the mean spalling depth exceeds this value" in str(design)
 
 
 def test_kalifas_peaks_and_mass_loss_are_met_within_a_fifth():
