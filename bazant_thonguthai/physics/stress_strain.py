@@ -5,6 +5,7 @@ Neither curve keeps plastic strain: a fibre unloads along its loading curve.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -27,23 +28,24 @@ class ConcreteCurve:
     def modulus(self) -> np.ndarray:
         return 1.5 * self.strength / self.peak_strain
 
+    @cached_property
+    def _softening(self) -> np.ndarray:
+        """The slope of the descending branch, as a positive number."""
+        return self.strength / (self.last_strain - self.peak_strain)
+
     def __call__(self, strain: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         x = np.minimum(strain / self.peak_strain, 1.0)
         pressed = np.maximum(x, 0.0)
-        cube = pressed * pressed * pressed
-        inverse = 1 / (2 + cube)
-        secant = 3 * self.strength * inverse
+        ratio = 3 / (2 + pressed * pressed * pressed)
+        secant = self.strength * ratio
         stress = secant * x
-        tangent = 2 * secant * inverse * (1 - cube) / self.peak_strain
+        tangent = secant * (ratio - 1) * 2 / self.peak_strain
         tangent *= stress >= -self.tensile
         np.maximum(stress, -self.tensile, out=stress)
-        past = np.flatnonzero(x == 1)
-        if past.size:
-            last = self.last_strain[past]
-            slope = self.strength[past] / (last - self.peak_strain[past])
-            left = np.maximum(last - strain[past], 0.0)
-            stress[past] = slope * left
-            tangent[past] = -slope * (left > 0)
+        if (is_past_peak := x == 1).any():
+            descending = self._softening * np.maximum(self.last_strain - strain, 0.0)
+            np.minimum(stress, descending, out=stress)
+            tangent -= self._softening * (is_past_peak & (descending > 0))
         return stress, tangent
 
 

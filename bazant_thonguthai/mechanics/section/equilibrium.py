@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Protocol
 
 import numpy as np
@@ -28,15 +29,16 @@ class Attempt:
     excess: np.ndarray  # of the fibres' forces over the load
     stiffness: np.ndarray  # the derivative of `excess`
 
-    @property
+    @cached_property
     def error(self) -> float:
-        return float(self.excess @ self.excess) ** 0.5
+        return float(self.excess.dot(self.excess)) ** 0.5
 
 
 def downhill(stiffness: np.ndarray, excess: np.ndarray, rigidity: float) -> np.ndarray:
     """Newton's step, with each direction that softens or has no stiffness taken as stiff."""
     values, vectors = np.linalg.eigh(stiffness)
-    return -vectors @ (excess @ vectors / np.maximum(np.abs(values), 1e-10 * rigidity))
+    step: np.ndarray = vectors.dot(excess.dot(vectors) / np.maximum(abs(values), 1e-10 * rigidity))
+    return -step
 
 
 def settle[A: Attempt](
@@ -45,11 +47,11 @@ def settle[A: Attempt](
     """The first attempt within `tolerance` [N] of equilibrium, or else the nearest that was met."""
     best = now = attempt(start)
     for _ in range(_ITERATIONS):
-        size = float(now.strains @ now.strains) ** 0.5
+        size = float(now.strains.dot(now.strains)) ** 0.5
         if now.error <= tolerance or not size < LARGEST_STRAIN:
             break
         step = downhill(now.stiffness, now.excess, rigidity)
-        step *= min(1.0, max(0.002, size / 2) / float(step @ step) ** 0.5)
+        step *= min(1.0, max(0.002, size / 2) / float(step.dot(step)) ** 0.5)
         now = line_search(attempt, now, step)
         if now.error < best.error:
             best = now
@@ -58,16 +60,16 @@ def settle[A: Attempt](
 
 def line_search[A: Attempt](attempt: Callable[[np.ndarray], A], start: A, step: np.ndarray) -> A:
     """The whole step, unless that climbs the far side of the valley: then near its floor."""
-    first = float(start.excess @ step)
+    first = float(start.excess.dot(step))
     low, falling, high = 0.0, first, 1.0
     trial = attempt(start.strains + step)
-    rising = float(trial.excess @ step)
+    rising = float(trial.excess.dot(step))
     if rising <= -first / 2:
         return trial
     for _ in range(20):
         share = low + (high - low) * min(max(falling / (falling - rising), 0.2), 0.8)
         trial = attempt(start.strains + share * step)
-        slope = float(trial.excess @ step)
+        slope = float(trial.excess.dot(step))
         if abs(slope) <= -first / 2:
             break
         if slope < 0:

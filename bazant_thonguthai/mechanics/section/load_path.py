@@ -34,16 +34,15 @@ class Station(Attempt):
     @cached_property
     def heading(self) -> np.ndarray:
         """The change of the strains with `travel`."""
-        direct = self.push / (self.push @ self.push)
-        force = self.whole_stiffness @ direct
-        return direct + downhill(
-            self.stiffness, force - self.push * (direct @ force), self.rigidity
-        )
+        direct = self.push / self.push.dot(self.push)
+        force = self.whole_stiffness.dot(direct)
+        excess = force - self.push * direct.dot(force)
+        return direct + downhill(self.stiffness, excess, self.rigidity)
 
-    @property
+    @cached_property
     def slope(self) -> float:
         """The change of `factor` with `travel`."""
-        return float(self.heading @ self.whole_stiffness @ self.heading)
+        return float(self.heading.dot(self.whole_stiffness).dot(self.heading))
 
 
 def unloaded(section: PlaneSection) -> np.ndarray:
@@ -158,18 +157,18 @@ class LoadPath:
 
     def _attempt(self, strains: np.ndarray) -> Station:
         answer, stiffness = self._section.respond(strains)
-        push = self._forces + self._sway @ strains
-        direct = push / (push @ push)
-        factor = float(direct @ answer)
+        push = self._forces + self._sway.dot(strains)
+        direct = push / push.dot(push)
+        factor = float(direct.dot(answer))
         stiffness = stiffness - factor * self._sway
         held = push[:, None] * direct
         free = self._identity - held
         return Station(
             strains,
             answer - factor * push,
-            free @ stiffness @ free + self._section.rigidity * held,
+            free.dot(stiffness).dot(free) + self._section.rigidity * held,
             factor,
-            float((self._forces + push) @ strains) / 2,
+            float((self._forces + push).dot(strains)) / 2,
             push,
             stiffness,
             self._section.rigidity,

@@ -1,4 +1,8 @@
-"""The forces with which fibres answer a plane of strain."""
+"""The forces and the stiffness of a section of fibres, for a plane distribution of strain.
+
+A run evaluates these thousands of times. On small arrays `a.dot(b)` is twice as fast as `a @ b`,
+so the searches in this package use it.
+"""
 
 from collections.abc import Callable, Sequence
 
@@ -50,7 +54,12 @@ class PlaneSection:
         radius = np.sqrt(total(spread) / area) if len(self.axes) else spread
         self.radius = np.where(radius > 1e-9, radius, 1.0)
         self._shapes = [np.vstack([np.ones(x.shape[1]), x / self.radius[:, None]]) for x in arms]
+        # Times the fibres' stresses these give the forces, and times their tangents the stiffness.
         self._weights = [s * part.area for s, part in zip(self._shapes, fibres, strict=True)]
+        self._products = [
+            (weight[:, None] * shape).reshape(self.size**2, shape.shape[1])
+            for weight, shape in zip(self._weights, self._shapes, strict=True)
+        ]
 
     def stresses(self, strains: np.ndarray) -> list[np.ndarray]:
         """Each fibre's stress [Pa]."""
@@ -60,7 +69,7 @@ class PlaneSection:
     def respond(self, strains: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The forces, and their derivatives."""
         parts = zip(self.curves, self._shapes, self._locked, strict=True)
-        return self._summed([curve(strains @ shape + locked) for curve, shape, locked in parts])
+        return self._summed([curve(strains.dot(x) + locked) for curve, x, locked in parts])
 
     def elastic(self, forces: np.ndarray) -> np.ndarray:
         """The strains under `forces`, were the section elastic and uncracked."""
@@ -90,14 +99,14 @@ class PlaneSection:
     def _summed(
         self, answers: list[tuple[np.ndarray, np.ndarray]]
     ) -> tuple[np.ndarray, np.ndarray]:
-        sums = np.zeros((1 + self.size, self.size))
-        for (stress, slope), shape, weight in zip(
-            answers, self._shapes, self._weights, strict=True
+        """The forces and the stiffness, from the stresses and the tangents of each material."""
+        forces = stiffness = np.zeros(1)
+        for (stress, tangent), weights, products in zip(
+            answers, self._weights, self._products, strict=True
         ):
-            sums[0] += weight @ stress
-            sums[1:] += (weight * slope) @ shape.T
-        sums = self._total(sums.ravel()).reshape(sums.shape)
-        return sums[0], sums[1:]
+            forces, stiffness = forces + weights.dot(stress), stiffness + products.dot(tangent)
+        sums = self._total(np.concatenate((forces, stiffness)))
+        return sums[: self.size], sums[self.size :].reshape(self.size, self.size)
 
     def _offset(self, load: SectionLoad) -> np.ndarray:
         return self._on_axes(load.about) - self.centroid

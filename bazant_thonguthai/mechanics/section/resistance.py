@@ -28,7 +28,7 @@ programs quote it. It is taken along one coordinate at a time, whichever way is 
 """
 SLENDER = 0.9  # a column buckles if its deflection leaves it less of its section's resistance
 _TRIAL_STRAINS, _ALIKE = (1e-3, 5e-3), 1e-5
-_RESTART, _RESTART_STEP = 0.7, 0.25  # of the way from the unloaded state to an earlier peak
+_RESTART, _RESTART_STEP = 0.3, 0.25  # of the way from an earlier peak back to the elastic state
 _SYMMETRIC = 1e-3  # of a diagram's size
 _YIELDED = 0.9  # of its hot strength; hot steel has no sharp yield point
 
@@ -177,8 +177,10 @@ def _weakest(
     if column is None:
         path, peak = LoadPath(section, forces), (0.0, start)
         if earlier is not None:
-            step = _RESTART_STEP * float(np.linalg.norm(earlier - start))
-            peak = path.peak_above(start + _RESTART * (earlier - start), step=step)
+            # Cracked concrete has no single unloaded state, but it has one elastic state.
+            way = earlier - section.expanded()
+            step = _RESTART_STEP * float(np.linalg.norm(way))
+            peak = path.peak_above(earlier - _RESTART * way, step=step)
         return *_confirmed(peak, path, start), forces
     resting = column.all_along(start)
     loaded = carry(column, column.forces, resting, NEGLIGIBLE * section.squash_load).strains
