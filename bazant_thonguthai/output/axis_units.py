@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, Locator, MaxNLocator
 
 from ..text.us_units import Conversion, UnitSystem, conversion_of, in_units
-from .report.axis import tick_text
+from .drawing.axis import tick_text
 
 
 class _RoundAfterConversion(Locator):

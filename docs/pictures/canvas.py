@@ -8,7 +8,7 @@ from cycler import cycler
 from matplotlib.figure import Figure
 from PIL import Image
 
-from bazant_thonguthai.output.report.palette import LINES
+from bazant_thonguthai.output.drawing.palette import LINES
 
 ROOT = Path(__file__).parents[2]
 PICTURES = {}

@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.patches import Circle, Polygon, Rectangle
 
 from bazant_thonguthai.case.geometry import SHAPES
-from bazant_thonguthai.output.report.palette import CONCRETES, HEATED, INK, OTHER_MATERIALS, STEEL
+from bazant_thonguthai.output.drawing.palette import CONCRETES, HEATED, INK, OTHER_MATERIALS, STEEL
 
 from .canvas import panels, picture
 

@@ -10,8 +10,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.spatial import KDTree
 
-from bazant_thonguthai.output.report.axis import Axis
-from bazant_thonguthai.output.report.drawing import Canvas, Key, in_system
+from bazant_thonguthai.output.drawing.axis import Axis
+from bazant_thonguthai.output.drawing.canvas import Canvas, Key, in_system
 from bazant_thonguthai.output.report.sampling import nearest
 
 SVG = "{http://www.w3.org/2000/svg}"

@@ -4,12 +4,22 @@ import numpy as np
 
 from ...physics.water import CRITICAL_TEMPERATURE, ZERO_CELSIUS, saturation_pressure
 from ...text.wording import duration
+from ..drawing import svg
+from ..drawing.canvas import (
+    DASHES,
+    HALF,
+    Canvas,
+    Drawing,
+    Key,
+    pen,
+    series_key,
+    time_axis,
+    width_among,
+)
+from ..drawing.palette import CLEAR, GREY, INK, LINES, TIMES, ZONE_COLOURS, rgba
 from ..overview import bar_fate
-from . import svg
-from .drawing import DASHES, HALF, Canvas, Drawing, Key, pen, series_key, time_axis, width_among
 from .member import boundary_key, material_keys
 from .painter import neighbours
-from .palette import CLEAR, GREY, INK, LINES, TIMES, ZONE_COLOURS, rgba
 from .scene import STRESS, Scene
 
 _PROFILES = 5

@@ -4,8 +4,8 @@ import numpy as np
 
 from ...mechanics.member.record import MemberRecord, Shape
 from ...text.wording import duration
-from .drawing import DASHES, HALF, Canvas, Drawing, Key, pen, series_key, time_axis
-from .palette import GREY, INK
+from ..drawing.canvas import DASHES, HALF, Canvas, Drawing, Key, pen, series_key, time_axis
+from ..drawing.palette import GREY, INK
 from .scene import Scene
 
 _SHAPES = 4  # the most that are drawn

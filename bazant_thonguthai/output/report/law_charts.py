@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...text.us_units import UnitSystem, conversion_of, in_units
-from .drawing import THIRD, Canvas, Drawing, series_key
+from ..drawing.canvas import THIRD, Canvas, Drawing, series_key
 from .scene import Scene
 
 

@@ -6,11 +6,11 @@ from ...mechanics.section.record import LoadedSection
 from ...mechanics.section.resistance import interaction
 from ...physics.strength import SteelStrength
 from ...text.wording import duration
+from ..drawing.canvas import DASHES, HALF, Canvas, Drawing, Key, pen, time_axis
+from ..drawing.palette import INK, LINES, SIGNED, STEEL
 from .calculation import per_metre
-from .drawing import DASHES, HALF, Canvas, Drawing, Key, pen, time_axis
 from .member import plane_sheet
 from .painter import Painter
-from .palette import INK, LINES, SIGNED, STEEL
 from .sampling import nearest
 from .scene import Scene
 

@@ -3,8 +3,8 @@
 import numpy as np
 from PIL import Image, ImageDraw
 
-from . import svg
-from .drawing import (
+from ..drawing import svg
+from ..drawing.canvas import (
     DASHES,
     HALF,
     INCH,
@@ -18,7 +18,17 @@ from .drawing import (
     stroke,
     whole_svg,
 )
-from .palette import CLEAR, CONCRETES, GREY, HEATED, INK, OTHER_MATERIALS, STEEL, UNEXPOSED, rgba
+from ..drawing.palette import (
+    CLEAR,
+    CONCRETES,
+    GREY,
+    HEATED,
+    INK,
+    OTHER_MATERIALS,
+    STEEL,
+    UNEXPOSED,
+    rgba,
+)
 from .scene import Plane, Scene, normals
 
 _INSULATED_FACE = "#c9cfd4"

@@ -1,11 +1,12 @@
 """The text of `report.html`: its template, filled with a run's verdict, tables and charts."""
 
 from ...text.wording import duration
+from ..drawing.canvas import in_system
 from ..overview import on_accuracy
 from ..results import Results
 from ..verdict.spalling import left_out
 from ..verdict.statements import statements
-from . import charts, deflection, drawing, headlines, law_charts, load_charts, pictures, tables
+from . import charts, deflection, headlines, law_charts, load_charts, pictures, tables
 from .calculation import bar_temperatures, calculation, per_metre, time_of_interest
 from .clauses import clauses
 from .member import section
@@ -16,7 +17,7 @@ from .templating import render, title_block
 
 def page(results: Results) -> str:
     scene = Scene(results)
-    with drawing.in_system(scene.summary.units):
+    with in_system(scene.summary.units):
         drawings = {
             "section": section(scene),
             "fire": charts.fire(scene),

@@ -6,11 +6,11 @@ import numpy as np
 
 from ...errors import OutputError
 from ...runtime.environment import cache_folder
+from ..drawing.canvas import Canvas, Key
+from ..drawing.palette import CLEAR, GREY, STEEL, rgba
+from ..drawing.svg import indexed_png
 from ..folder import write_whole
-from .drawing import Canvas, Key
-from .palette import CLEAR, GREY, STEEL, rgba
 from .scene import Scene
-from .svg import indexed_png
 
 _LEVELS = 63  # of colour; more would only make the page larger
 _OUTSIDE, _LOST, _HATCH, _SOLID, _STEEL, _ISOTHERM = range(_LEVELS, _LEVELS + 6)

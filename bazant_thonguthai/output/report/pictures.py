@@ -6,12 +6,23 @@ Each panel's axes are drawn once. What changes with time is a small picture behi
 import numpy as np
 
 from ...text.wording import duration
-from . import svg
+from ..drawing import svg
+from ..drawing.canvas import (
+    HALF,
+    THIRD,
+    WHOLE,
+    Canvas,
+    Drawing,
+    Key,
+    pen,
+    stroke,
+    time_axis,
+    width_among,
+)
+from ..drawing.palette import CLEAR, GREY, LINES, SIGNED, STEEL, ZONE_COLOURS, ZONE_NAMES, rgba
 from .charts import mark_lining
-from .drawing import HALF, THIRD, WHOLE, Canvas, Drawing, Key, pen, stroke, time_axis, width_among
 from .member import is_wide, material_keys, plane_sheet
 from .painter import Painter
-from .palette import CLEAR, GREY, LINES, SIGNED, STEEL, ZONE_COLOURS, ZONE_NAMES, rgba
 from .scene import DrawnField, Plane, Scene
 
 

@@ -10,8 +10,8 @@ from math import ceil
 import numpy as np
 
 from ..arrays import Frame
+from ..drawing.palette import SIGNED
 from ..results import Results, RunFiles
-from .palette import SIGNED
 from .sampling import Sampler
 
 _PIXELS = 130_000  # in a picture

@@ -1,6 +1,6 @@
 """The report of a design: one page, which needs no other file."""
 
-from ...output.report.svg import data_address
+from ...output.drawing.svg import data_address
 from ...output.report.templating import render, title_block
 from ..plots import png
 from .proposal import Design

@@ -44,7 +44,7 @@ class Axis:
         if not self.intervals:
             return []
         convert = conversion or _UNCONVERTED
-        low, high = sorted(map(convert, self.ends()))
+        low, high = sorted(float(convert(end)) for end in self.ends())
         least = (high - low) / self.intervals
         decade = 10.0 ** math.floor(math.log10(least))
         steps = [each * decade for each in _ROUND_STEPS]

@@ -29,6 +29,7 @@ DASHES = ((), (4, 2), (1, 1.5), (5, 1.5, 1, 1.5))  # in widths of the line
 INCH, POINT = 720, 10  # in the SVG's own units, which are fine enough to round to
 LINE_WIDTH = 1.7  # points
 _TICK = 3.5 * POINT
+_PALE_RIM = {"stroke": "#ffffffcc", "stroke_width": "25", "paint_order": "stroke"}
 _MARKERS = {  # path data from the marker's centre, and the width of the pen in points
     "dot": ("h0", 7.0),
     "support": ("m0-30l30 60h-60z", 1.0),
@@ -178,10 +179,13 @@ class Canvas:
     def note(self, words: str, x: float, y: float, offset: ArrayLike, size: float = 9.5) -> None:
         """Text with a pale rim, centred `offset` points to the right of a place and above it."""
         right, up = POINT * np.asarray(offset)
-        rim = {"stroke": "#ffffffcc", "stroke_width": 2.5 * POINT, "paint_order": "stroke"}
         self._in_front.append(
             lambda: svg.text(
-                words, self.across(x) + right, self.down(y) - up, font_size=size * POINT, **rim
+                words,
+                self.across(x) + right,
+                self.down(y) - up,
+                font_size=size * POINT,
+                **_PALE_RIM,
             )
         )
 
@@ -213,8 +217,8 @@ class Canvas:
         shift = f"translate({self._left:g} {self._top:g})"
         wide, tall = (INCH * each for each in self._outer)
         image = whole_svg(svg.element("g", "".join(parts), transform=shift), *self._outer)
-        box = (self._left / wide, 1 - (self._top + self.height) / tall)
-        box += (self.width / wide, self.height / tall)
+        bottom = tall - self._top - self.height
+        box = self._left / wide, bottom / tall, self.width / wide, self.height / tall
         percentages = tuple(round(100 * each, 3) for each in box)
         return Drawing(title, image, _SIZES[self._outer[0]], self.keys, layers or [], percentages)
 
