@@ -15,6 +15,7 @@ from ..runtime.jit.kernels import compile_form
 
 VERTEX_RULE = {"quadrature_rule": "vertex", "quadrature_degree": 1}
 TIE = 1e-6  # values that differ by a smaller share are equal, as far as a solve can tell
+_ROUNDING = 1e-11  # of the volume of a cell that is far smaller than its distance from the origin
 
 
 class Space:
@@ -29,25 +30,44 @@ class Space:
         self.cells: int = mesh.topology.index_map(self.dim).size_local
         self.total_nodes: int = self.index_map.size_global
         self.total_cells: int = mesh.topology.index_map(self.dim).size_global
-        self.cell_nodes = self.V.dofmap.list[: self.cells].astype(np.intp)
+        # Stored corner by corner, which suits both compiled loops and reductions over the corners.
+        self.cell_nodes = np.asfortranarray(self.V.dofmap.list[: self.cells], np.intc)
         self._shared = la.vector(self.index_map)
         self._values, self._is_split = self._shared.array, self.comm.size > 1
 
-        self._geometry_node = np.empty(len(self._values), dtype=np.intp)
-        self._geometry_node[self.V.dofmap.list] = cell_points(mesh)
+        self._geometry_node: np.ndarray | slice = slice(None)
+        if not np.array_equal(self.V.dofmap.list, cell_points(mesh)):
+            self._geometry_node = np.empty(len(self._values), dtype=np.intc)
+            self._geometry_node[self.V.dofmap.list] = cell_points(mesh)
         self.points: np.ndarray = mesh.geometry.x[self._geometry_node, : self.dim]  # with ghosts
 
         mesh.topology.create_connectivity(self.dim, self.dim - 1)
         self._facet_corners = np.array(basix.topology(mesh.basix_cell())[self.dim - 1])
         facets = mesh.topology.connectivity(self.dim, self.dim - 1).array
         self.cell_facets = facets.reshape(-1, len(self._facet_corners))[: self.cells]
-        self._facet_sum = la.vector(mesh.topology.index_map(self.dim - 1))
 
-        self.corners = fem.functionspace(mesh, ("DG", 1))
-        self.corner_dofs = self.corners.dofmap.list[: self.cells]
-        measure = ufl.TestFunction(self.corners) * ufl.dx(metadata=VERTEX_RULE)
-        shares = fem.assemble_vector(compile_form(measure, self.comm)).array[self.corner_dofs]
-        self.corner_volumes: np.ndarray = shares * self.circumference(self.cell_nodes)
+        corners = self.new_corner_space()
+        measure = ufl.TestFunction(corners) * ufl.dx(metadata=VERTEX_RULE)
+        shares = fem.assemble_vector(compile_form(measure, self.comm)).array
+        shares = shares[corners.dofmap.list[: self.cells]] * self.circumference(self.cell_nodes)
+        self.cell_volumes: np.ndarray = shares.sum(axis=1)
+        equal = self.cell_volumes[:, None] / shares.shape[1]
+        if (np.abs(shares - equal) <= _ROUNDING * equal).all():  # as in rectangles and simplices
+            shares = np.broadcast_to(equal, shares.shape)
+        self.corner_volumes: np.ndarray = shares
+
+    def new_corner_space(self) -> fem.FunctionSpace:
+        """The space of functions with a separate value at each corner of each cell. Collective."""
+        return fem.functionspace(self.mesh, ("DG", 1))
+
+    @cached_property
+    def corners(self) -> fem.FunctionSpace:
+        """One such space, which is kept. The first use is collective."""
+        return self.new_corner_space()
+
+    @property
+    def corner_dofs(self) -> np.ndarray:
+        return np.asarray(self.corners.dofmap.list[: self.cells])
 
     @property
     def is_one_line(self) -> bool:
@@ -55,12 +75,11 @@ class Space:
         return bool(self.dim == self.comm.size == 1)
 
     @cached_property
-    def cell_volumes(self) -> np.ndarray:
-        return np.asarray(self.corner_volumes.sum(axis=1))
-
-    @cached_property
     def centres(self) -> np.ndarray:
-        return self.points[self.cell_nodes].mean(axis=1)
+        return self.centres_of(slice(None))
+
+    def centres_of(self, cells: np.ndarray | slice) -> np.ndarray:
+        return np.column_stack([x[self.cell_nodes[cells]].mean(axis=1) for x in self.points.T])
 
     @property
     def input_nodes(self) -> np.ndarray:
@@ -97,7 +116,7 @@ class Space:
         """The outward normal of each of these sides, times its plane area."""
         nodes = self.facet_nodes(cells, sides)
         normals = self._corner_normals(nodes).sum(axis=1)
-        outward = self.points[nodes].mean(axis=1) - self.centres[cells]
+        outward = self.points[nodes].mean(axis=1) - self.centres_of(cells)
         return normals * np.sign(np.vecdot(normals, outward))[:, None]
 
     def _corner_normals(self, nodes: np.ndarray) -> np.ndarray:
@@ -145,8 +164,8 @@ class Space:
         return extended
 
     def at_centres(self, values: np.ndarray) -> np.ndarray:
-        corners = self.with_ghosts(values)[self.cell_nodes]
-        return corners @ np.full(corners.shape[1], 1 / corners.shape[1])
+        corners = (self.with_ghosts(values) if self._is_split else values).take(self.cell_nodes.T)
+        return np.full(len(corners), 1 / len(corners)) @ corners
 
     def across(self, values: np.ndarray) -> np.ndarray:
         """For each side of each cell, the value in the cell beyond it; 0 at the boundary."""
@@ -154,21 +173,35 @@ class Space:
         found = np.append(values, 0.0).take(beyond)
         if self.comm.size > 1:
             # The two ranks add their values on the facet they share, so no ghost cells are needed.
-            facets, total = self.cell_facets[cells, sides], self._facet_sum.array
-            total[:] = 0
-            total[facets] = values[cells]
-            self._facet_sum.scatter_reverse(la.InsertMode.add)
-            self._facet_sum.scatter_forward()
-            found[cells, sides] = total[facets] - values[cells]
+            vector, places = self._surface_sums
+            vector.array[:] = 0
+            vector.array[places] = values[cells]
+            vector.scatter_reverse(la.InsertMode.add)
+            vector.scatter_forward()
+            found[cells, sides] = vector.array[places] - values[cells]
         return found
 
     @cached_property
     def neighbours(self) -> tuple[np.ndarray, tuple[np.ndarray, ...]]:
-        """This rank's cell beyond each side, or −1; and the sides that have none."""
-        numbers = np.broadcast_to(1 + np.arange(self.cells)[:, None], self.cell_facets.shape)
-        both = np.bincount(self.cell_facets.ravel(), numbers.ravel()).astype(np.intp)
-        beyond = both[self.cell_facets] - numbers - 1
+        """This rank's cell beyond each side of each cell, or −1; and the sides that have none."""
+        numbers = np.arange(1, self.cells + 1, dtype=np.intc)
+        both = np.zeros(self.cell_facets.max(initial=0) + 1, np.intc)
+        for facets in self.cell_facets.T:
+            np.add.at(both, facets, numbers)
+        beyond = both[self.cell_facets]
+        beyond -= numbers[:, None] + 1
         return beyond, np.nonzero(beyond < 0)
+
+    @cached_property
+    def _surface_sums(self) -> tuple[la.Vector, np.ndarray]:
+        """A vector over the facets that bound this rank's cells, and their places in it."""
+        facets = self.cell_facets[self.neighbours[1]]
+        index_map = self.mesh.topology.index_map(self.dim - 1)
+        surface, members = dolfinx.cpp.common.create_sub_index_map(
+            index_map, np.sort(facets), False
+        )
+        order = np.argsort(members)
+        return la.vector(surface), order[np.searchsorted(members, facets, sorter=order)]
 
     def sum(self, *values: float) -> list[float]:
         return self._reduce(values, MPI.SUM)

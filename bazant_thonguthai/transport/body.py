@@ -1,6 +1,6 @@
 """The part of the mesh that is still in place: its materials and its surfaces, node by node."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -59,11 +59,13 @@ class Body:
         for index, facets in enumerate(problem.boundary_facets):
             self.side_exposure[np.isin(space.cell_facets, facets)] = index
         self.initial_side_exposure = self.side_exposure
-        self._side_openness = np.ones(space.cell_facets.shape, dtype=np.float32)
+        self._side_openness = np.broadcast_to(1.0, space.cell_facets.shape)
         self.cavities = None
         if any(exposure.cavity for exposure in problem.exposures):
             self.cavities = Cavities(space, problem.exposures, self.side_exposure)
-        self._fire_before = np.full(space.cells, -1)  # the exposure that each lost cell lay behind
+        self._fire_before = np.full(
+            space.cells, -1, np.int16
+        )  # the exposure in front of a lost cell
 
         self.regions = []
         for index, material in enumerate(problem.materials.values()):
@@ -141,7 +143,11 @@ class Body:
         for name, memory in rows.memories.items():
             before[name][:] = memory.initial
         unknowns = self._initial_unknowns()
-        return self.snapshot(0.0, unknowns, self.storage(unknowns, before), before, 0.0)
+        start = self.snapshot(0.0, unknowns, self.storage(unknowns, before), before, 0.0)
+        first = start.values[:, :1].copy()
+        if (start.values == first).all():  # it is kept for the whole run, so store one node only
+            return replace(start, values=np.broadcast_to(first, start.values.shape))
+        return start
 
     def _initial_unknowns(self) -> Potentials:
         """Where porous materials meet, P is the mean of theirs by volume."""
@@ -174,8 +180,9 @@ class Body:
         """
         space, problem = self.space, self.problem
         is_vented = np.array([material.vented for material in problem.materials.values()])
-        found = np.full(space.cell_facets.shape, -1, dtype=np.int16)
+        found = np.broadcast_to(np.int16(-1), space.cell_facets.shape)
         if is_vented.any():
+            found = found.copy()
             covers = is_vented[problem.cell_material]
             cells, sides = np.nonzero((space.across(covers) > 0) & ~covers[:, None])
             faces = Depth(space, np.where(covers[:, None], self.initial_side_exposure, -1))
@@ -196,7 +203,8 @@ class Body:
         space = self.space
         self.volumes, self.porous_volumes = np.zeros((2, space.size))
         for region in self.regions:
-            region.live_cells = region.cells[self.live[region.cells]]
+            is_live = self.live[region.cells]
+            region.live_cells = region.cells if is_live.all() else region.cells[is_live]
             volumes = self._volumes(region.live_cells)
             region.volumes = volumes[region.nodes]
             self.volumes += volumes

@@ -17,7 +17,7 @@ from . import weak_form
 from .body import Body
 from .solvers import nonlinear, petsc_options
 from .solvers.isotherm_limiter import MAX_LINEARISATION_ERROR, limited_pressure, stiffness_share
-from .state import Potentials, Snapshot, Step
+from .state import Estimate, Potentials, Snapshot, Step
 from .step_form import PRESSURE, THETA, StepForm
 
 
@@ -51,11 +51,11 @@ class ReferenceSolver:
     def is_free(self) -> np.ndarray:
         return self._is_free[THETA:][: self.body.unknowns]
 
-    def solve(self, step: Step, guess: Snapshot, persist: bool) -> Snapshot:
+    def solve(self, step: Step, guess: Estimate, persist: bool) -> Snapshot:
         with np.errstate(all="ignore"):
             self._begin(step)
             try:
-                return self._run(self._usual, guess)
+                return self._run(self._usual, guess.snapshot())
             except nonlinear.NotConverged:
                 if not persist:
                     raise

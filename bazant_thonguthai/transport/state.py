@@ -76,21 +76,69 @@ class Snapshot:
         for name, memory in self.rows.memories.items():
             self[name][:] = memory.update(before[name], self.theta, self.pressure, dt)
 
-    def extrapolated(self, earlier: "Snapshot", by: float) -> "Snapshot":
-        """self + by (self − earlier). Memories follow their own rule, which keeps their bounds."""
-        ahead = Snapshot(
-            self.time + by * (self.time - earlier.time),
-            self.rows,
-            self.values + by * (self.values - earlier.values),
-            self.water_lost + by * (self.water_lost - earlier.water_lost),
-        )
-        ahead.remember(self)
-        return ahead
+    def unknowns(self) -> np.ndarray:
+        """The rows of θ and P."""
+        return self.values[:2]
+
+    def state(self) -> np.ndarray:
+        """The rows that laws depend on: θ, P and the memories."""
+        return self.values[: self.rows.stored[0].start]
+
+    def storage(self) -> np.ndarray:
+        """The rows of what each material stores."""
+        return self.values[self.rows.stored[0].start :]
+
+    def water(self, material: int) -> np.ndarray:
+        return self[f"water {material}"]
+
+    def snapshot(self) -> "Snapshot":
+        return self
 
     def with_rows(self, time: float, lost: float, rows: Mapping[str, np.ndarray]) -> "Snapshot":
         """A row that is not given, such as a memory newer than a checkpoint, stays as it is."""
         values = np.array([rows.get(name, self[name]) for name in self.rows.of])
         return replace(self, time=time, values=values, water_lost=lost)
+
+
+class Extrapolation:
+    """last + by (last − earlier), with the same methods as a `Snapshot`.
+
+    To save memory, rows are computed when they are asked for, and are not kept.
+    """
+
+    def __init__(self, last: Snapshot, earlier: Snapshot, by: float) -> None:
+        self.last, self.earlier, self.by = last, earlier, by
+        self.time = last.time + by * (last.time - earlier.time)
+        self.water_lost = last.water_lost + by * (last.water_lost - earlier.water_lost)
+
+    def unknowns(self) -> np.ndarray:
+        return self._ahead(self.last.unknowns(), self.earlier.unknowns())
+
+    def state(self) -> np.ndarray:
+        """Memories follow their own rule, which keeps them within their bounds."""
+        ahead = Snapshot(self.time, self.last.rows, np.empty(self.last.state().shape), 0.0)
+        ahead.values[:2] = self.unknowns()
+        ahead.remember(self.last)
+        return ahead.values
+
+    def storage(self) -> np.ndarray:
+        return self._ahead(self.last.storage(), self.earlier.storage())
+
+    def water(self, material: int) -> np.ndarray:
+        return self._ahead(self.last.water(material), self.earlier.water(material))
+
+    def snapshot(self) -> Snapshot:
+        values = np.concatenate([self.state(), self.storage()])
+        return Snapshot(self.time, self.last.rows, values, self.water_lost)
+
+    def _ahead(self, last: np.ndarray, earlier: np.ndarray) -> np.ndarray:
+        values: np.ndarray = last - earlier
+        values *= self.by
+        values += last
+        return values
+
+
+type Estimate = Snapshot | Extrapolation
 
 
 class Step(NamedTuple):
@@ -101,8 +149,8 @@ class Step(NamedTuple):
 
     time: float
     last: Snapshot
-    old: Snapshot
-    lagged: Snapshot
+    old: Estimate
+    lagged: Estimate
 
     @property
     def dt(self) -> float:

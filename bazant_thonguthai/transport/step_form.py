@@ -74,9 +74,10 @@ class StepForm:
 
     def load_states(self, step: Step) -> None:
         """The same, but leaving the time and the boundary conditions as they are."""
-        self._assign(self.fields.old, self.table(step.old))
-        self._assign(self.fields.lagged, self.table(step.lagged))
-        given = (self._last, step.last), (self._lagged, step.lagged), (self._old, step.old)
+        old, lagged = step.old.snapshot(), step.lagged.snapshot()
+        self._assign(self.fields.old, self.table(old))
+        self._assign(self.fields.lagged, self.table(lagged))
+        given = (self._last, step.last), (self._lagged, lagged), (self._old, old)
         for functions, snapshot in given:
             for name, function in functions.items():
                 self._space.assign(function.x.array, snapshot[name])

@@ -8,7 +8,7 @@ import numpy as np
 from ..errors import SolverError
 from .problem import HEAT, WATER
 from .solvers.nonlinear import NotConverged, StepSolver
-from .state import Saved, Snapshot, Step
+from .state import Estimate, Extrapolation, Saved, Snapshot, Step
 
 _SHORTEST = 1e-7  # s; a step that fails even at this length will not be helped by a shorter one
 _GROWTH = 2.0  # BDF2 is stable while each step is less than 2.4 times the last
@@ -23,6 +23,18 @@ class Tolerances:
     temperature: float  # K
     pressure: float  # share of the highest pressure so far
     longest_step: float  # s; in a slow fire, small errors of one sign would otherwise add up
+
+
+class _Guess(Extrapolation):
+    """Newton's first iterate. P follows p_sat, so it grows by a ratio rather than a difference."""
+
+    def unknowns(self) -> np.ndarray:
+        guess, last, earlier = super().unknowns(), self.last.pressure, self.earlier.pressure
+        is_positive = np.minimum(last, earlier) > 0
+        growth = last / np.where(is_positive, earlier, np.inf)
+        growth = np.minimum(np.maximum(growth, 1 / _MOST_GROWTH), _MOST_GROWTH)
+        np.multiply(last, growth ** min(self.by, _GROWTH), guess[WATER], where=is_positive)
+        return guess
 
 
 class Stepper:
@@ -127,12 +139,12 @@ class Stepper:
         self.is_smooth, self.shortest = saved["is_smooth"], saved["shortest"]
         self.rejected = saved["rejected"]
 
-    def _solve(self, time: float, predicted: Snapshot, persist: bool) -> Snapshot:
+    def _solve(self, time: float, predicted: Estimate, persist: bool) -> Snapshot:
         last = self.last
         if self._second_order and self.is_smooth and self.earlier:
             ratio = (time - last.time) / (last.time - self.earlier.time)
             if ratio < 1.2 * _GROWTH:
-                old = last.extrapolated(self.earlier, ratio**2 / (1 + 2 * ratio))
+                old = Extrapolation(last, self.earlier, ratio**2 / (1 + 2 * ratio))
                 self.step = Step(time, last, old, predicted)
                 new = self._newton.solve(self.step, self._guess(predicted), persist)
                 # Backward Euler keeps P positive; BDF2 need not, just behind a sharp fall.
@@ -142,25 +154,18 @@ class Stepper:
         self.step = Step(time, last, last, last)
         return self._newton.solve(self.step, guess, persist)
 
-    def _predict(self, time: float) -> Snapshot:
+    def _predict(self, time: float) -> Estimate:
         if self.earlier is None:
             return self.last
         ratio = (time - self.last.time) / (self.last.time - self.earlier.time)
-        return self.last.extrapolated(self.earlier, ratio)
+        return Extrapolation(self.last, self.earlier, ratio)
 
-    def _guess(self, predicted: Snapshot) -> Snapshot:
-        """Newton's first iterate. P follows p_sat, so it grows by a ratio rather than a step."""
-        if self.earlier is None:
-            return predicted
-        last, earlier, guess = self.last, self.earlier, predicted.values.copy()
-        is_positive = np.minimum(last.pressure, earlier.pressure) > 0
-        growth = last.pressure / np.where(is_positive, earlier.pressure, np.inf)
-        growth = np.minimum(np.maximum(growth, 1 / _MOST_GROWTH), _MOST_GROWTH)
-        by = (predicted.time - last.time) / (last.time - earlier.time)
-        np.multiply(last.pressure, growth ** min(by, _GROWTH), guess[WATER], where=is_positive)
-        return Snapshot(predicted.time, predicted.rows, guess, predicted.water_lost)
+    def _guess(self, predicted: Estimate) -> Estimate:
+        if isinstance(predicted, Extrapolation):
+            return _Guess(predicted.last, predicted.earlier, predicted.by)
+        return predicted
 
-    def _relative_error(self, new: Snapshot, predicted: Snapshot) -> float:
+    def _relative_error(self, new: Snapshot, predicted: Estimate) -> float:
         """The departure from the prediction, as a multiple of the tolerance.
 
         It is a mean over the part of the body that the fire has reached. The largest value would
@@ -171,7 +176,7 @@ class Stepper:
         is_free = self._newton.is_free
         change, departure = (
             abs(found - start) * is_free,
-            (found - predicted.values[:count]) * is_free,
+            (found - predicted.unknowns()[:count]) * is_free,
         )
         # What has cooled again is still within reach.
         np.maximum(change[HEAT], (new.hottest - start[HEAT]) * is_free[HEAT], out=change[HEAT])

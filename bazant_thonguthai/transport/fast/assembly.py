@@ -1,7 +1,6 @@
 """Integrals over cells, added up into matrices and vectors."""
 
 from collections.abc import Callable, Sequence
-from functools import cached_property
 
 import numpy as np
 
@@ -32,8 +31,7 @@ class Layout:
 
     def __init__(self, pattern: Pattern) -> None:
         self._pattern = pattern
-        self.corners = np.ascontiguousarray(pattern.space.cell_nodes.T, np.intc)
-        axes = np.ascontiguousarray(pattern.space.points.T)
+        self.corners, axes = pattern.space.cell_nodes.T, pattern.space.points.T
         self._coordinates = [Indexed(axis, nodes) for nodes in self.corners for axis in axes]
 
     def inputs(self, coefficients: Sequence[np.ndarray]) -> list[Indexed]:
@@ -45,15 +43,12 @@ class Layout:
         ] + self._coordinates
 
     def outputs(self, totals: Sequence[Total]) -> list[Indexed]:
+        discarded = Indexed(np.broadcast_to(np.zeros(1), self.corners.shape[1]))
         return [
-            Indexed(total.sums, places, adds=True)
+            discarded if places is None else Indexed(total.sums, places, adds=True)
             for total in totals
-            for places in (self.corners if isinstance(total, Vector) else self._entries)
+            for places in (self.corners if isinstance(total, Vector) else self._pattern.places)
         ]
-
-    @cached_property
-    def _entries(self) -> np.ndarray:
-        return np.ascontiguousarray(self._pattern.places().T, np.intc)
 
 
 class Integrals:

@@ -5,6 +5,7 @@ iteration, and never stop halfway through one. Most solves here take only a few.
 """
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 from petsc4py import PETSc
@@ -13,25 +14,29 @@ from ...mesh.space import Space
 from .sweeps import SweptMatrix
 
 _REASON = PETSc.KSP.ConvergedReason
+_VECTORS = 5
 
 
 class BiCGStab:
-    def __init__(self, matrix: SweptMatrix, space: Space) -> None:
+    def __init__(self, matrix: SweptMatrix, space: Space, spare: Sequence[np.ndarray] = ()) -> None:
+        """To save memory, its vectors lie in the `spare` arrays, which each solve overwrites."""
         self._matrix, self._space = matrix, space
-        self._vectors = list(np.zeros((6, matrix.size)))
+        self._vectors = [each.reshape(-1)[: matrix.size] for each in spare[:_VECTORS]]
+        self._vectors += [np.zeros(matrix.size) for _ in range(len(self._vectors), _VECTORS)]
 
     def solve(self, ksp: PETSc.KSP, b: PETSc.Vec, x: PETSc.Vec) -> None:
-        residual, solution = self._vectors[:2]
+        residual, solution = self._vectors[0], x.array
         self._matrix.enter(b.array_r, residual)
         if self._space.is_one_line:
-            (ksp.its, ksp.reason), solution = (1, _REASON.CONVERGED_ITS), residual
+            ksp.its, ksp.reason = 1, _REASON.CONVERGED_ITS
+            self._matrix.leave(residual, solution)
         else:
-            ksp.its, ksp.reason = self._iterate(ksp.rtol, ksp.max_it)
-        self._matrix.leave(solution, x.array)
+            ksp.its, ksp.reason = self._iterate(solution, ksp.rtol, ksp.max_it)
+            self._matrix.leave(solution, solution)
 
-    def _iterate(self, tolerance: float, most: int) -> tuple[int, int]:
-        """All ranks get the same sums, and so take the same turns."""
-        r, solution, shadow, p, v, t = self._vectors
+    def _iterate(self, solution: np.ndarray, tolerance: float, most: int) -> tuple[int, int]:
+        """All ranks get the same sums, and so take the same branches."""
+        r, shadow, p, v, t = self._vectors
         multiply, combine, dots = self._matrix.multiply, self._matrix.combine, self._dots
         solution.fill(0)
         shadow[:] = p[:] = r

@@ -82,7 +82,7 @@ class ConsistentEquations(Equations):
         self._integrals: list[np.ndarray] = []  # of w_d, at that θ
         self._trial, self._v = u, v = ufl.TrialFunction(V), ufl.TestFunction(V)
         materials, _ = symbolic(tuple(self.problem.materials.values()), mesh)
-        self._jacobian = np.zeros((body.unknowns, body.unknowns, len(pattern.rows)))
+        self._jacobian = np.zeros((body.unknowns, body.unknowns, pattern.count))
         self._slopes = np.zeros((3, len(pattern.by_column(self.primary.theta))))
 
         self._lagged, self._dehydration, self._releasing = (

@@ -20,7 +20,7 @@ from ..body import Body, Surface
 from ..nodal import Linearised, Properties
 from ..problem import HEAT, WATER
 from ..solvers.nonlinear import ROUNDING
-from ..state import Potentials, Snapshot, Step
+from ..state import Potentials, Snapshot, Step, Stored
 from ..step_form import circumference
 from ..surroundings import Surroundings, surroundings
 from ..weak_form import QUADRATURE, supply
@@ -67,21 +67,22 @@ class Equations(ABC):
         self.stored = [Linearised(np.zeros((Linearised.ROWS, len(x.volumes)))) for x in regions]
         # Set by `begin`, for one step:
         self.outside = surroundings(body, 0.0, start)
-        self.last, self.old, self.lagged = (
-            replace(start, values=np.zeros(start.values.shape)) for _ in range(3)
-        )
+        self.past = {name: np.zeros(size) for name in start.rows.memories}
+        self.old = np.zeros((len(regions), len(Stored._fields), size))
+        self.lagged_with_ghosts = np.zeros((start.rows.stored[0].start, len(self.space.points)))
+        self.lagged = replace(start, values=self.lagged_with_ghosts[:, :size])  # stores nothing
         self._properties = np.zeros((len(Properties._fields), len(regions), len(self.space.points)))
         self.lagged_properties = [Properties(*each) for each in self._properties.swapaxes(0, 1)]
         self.scale, self.prescribed, self._steady = np.zeros((3, body.unknowns, size))
         self.compliance = np.zeros(size)  # each node's seepage stiffness, over its capacity
         self._volumes = np.zeros((len(regions), size))
         # Set by `residual`:
-        self._changing, self._unscaled = np.zeros((2, 2, size))
-        self._residual = np.zeros((size, body.unknowns))
+        self._changing = np.zeros((2, size))  # and once they are scaled, the unscaled residual
+        self.scaled_residual = np.zeros((size, body.unknowns))
 
         self.regions = [RegionLoops(region) for region in regions]
         self.storage_loops = [
-            region.storage(self.unknowns, self.last, held)
+            region.storage(self.unknowns, self.past, held)
             for region, held in zip(self.regions, self.stored, strict=True)
         ]
         self._lagged_laws = [
@@ -91,7 +92,9 @@ class Equations(ABC):
         scaled = PointLaw(_scaled, (), 5, self.space.comm)
         inputs = self._changing, self._steady, self.scale, self.unknowns, self.prescribed
         self._scalings = [
-            scaled.bind([each[i] for each in inputs], [self._residual[:, i], self._unscaled[i]])
+            scaled.bind(
+                [each[i] for each in inputs], [self.scaled_residual[:, i], self._changing[i]]
+            )
             for i in range(body.unknowns)
         ]
 
@@ -101,10 +104,10 @@ class Equations(ABC):
         if self._surfaces is not body.surfaces:
             self._follow_body()
         self.outside = surroundings(body, step.time, step.last)
-        stored = step.last.rows.stored[0].start  # only the rows that loops read
-        self.last.values[2:stored] = step.last.values[2:stored]
-        self.lagged.values[:stored] = step.lagged.values[:stored]
-        self.old.values[stored:] = step.old.values[stored:]
+        for name, row in self.past.items():
+            row[:] = step.last[name]
+        self.lagged.values[:] = step.lagged.state()
+        self.old[:] = step.old.storage().reshape(self.old.shape)
         for evaluate in self._lagged_laws:
             evaluate()
         self._steady.fill(0.0)
@@ -122,8 +125,8 @@ class Equations(ABC):
         self.prescribed[:] = self.unknowns[: body.unknowns]
         for temperature, nodes in self._given_surfaces:
             self.prescribed[HEAT, nodes] = temperature(step.time)
-        self._capacity[HEAT] = (self._volumes * self._properties[0, :, : self.space.size]).sum(0)
-        capacity = self._capacity[: body.unknowns] / step.dt
+        of_heat = (self._volumes * self._properties[0, :, : self.space.size]).sum(0)
+        capacity = np.array([of_heat, body.porous_volumes][: body.unknowns]) / step.dt
         largest_term = stiffness * np.maximum(self.prescribed, self._least_outside)
         # Heat rows come out in about kelvin and water rows in kg/m³, on any mesh and step.
         np.divide(1, capacity + ROUNDING * largest_term, out=self.scale, where=self.is_free)
@@ -135,8 +138,8 @@ class Equations(ABC):
         self._surfaces = body.surfaces
         for row, region in zip(self._volumes, body.regions, strict=True):
             row[region.nodes] = region.volumes
-        self._capacity = np.array([body.volumes, body.porous_volumes])
-        self.is_free = self._capacity[: body.unknowns] > 0  # not lost with a flake, nor poreless
+        # An unknown is fixed where all cells have been removed, and P also where none has pores.
+        self.is_free = np.array([body.volumes > 0, body.porous_volumes > 0][: body.unknowns])
         self._given_surfaces = body.given_surfaces()
         for _, nodes in self._given_surfaces:
             self.is_free[HEAT, nodes] = False
@@ -156,11 +159,19 @@ class Equations(ABC):
         self._fill_changing()
         for scale in self._scalings:
             scale()
-        return self._residual
+        return self.scaled_residual
+
+    def spare_arrays(self) -> list[np.ndarray]:
+        """Arrays of two rows or more that a linear solve may overwrite.
+
+        They are those that only `begin` reads, and those that each residual fills anew.
+        """
+        conductivity_and_kappa = self._properties[1:3]
+        return [self.lagged_with_ghosts, conductivity_and_kappa, self._changing]
 
     def water_imbalance(self) -> float:
         """The water [kg] that the step would create if it ended at the last residual."""
-        return self.space.sum(self._unscaled[WATER].sum())[0] * self.step.dt
+        return self.space.sum(self._changing[WATER].sum())[0] * self.step.dt
 
     def solution(self) -> Snapshot:
         taken = sum(rows[self.is_free[WATER]].sum() for rows in self._supply[WATER:])

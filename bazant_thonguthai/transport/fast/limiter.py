@@ -8,7 +8,7 @@ from ...physics.symbolic import Value
 from ...runtime.jit.loops import BoundLoop, Place
 from ..problem import WATER
 from ..solvers.isotherm_limiter import MAX_LINEARISATION_ERROR, limited_pressure, stiffness_share
-from ..state import Snapshot
+from ..state import Estimate
 from .equations import Equations
 from .pointwise import PointLaw
 
@@ -44,23 +44,22 @@ class IsothermLimiter:
         predicted = np.zeros(len(held.water))
         tangent = held.by_theta.water, held.by_pressure.water
         predict = PointLaw(_predicted, (), 7, comm).bind([*ends, held.water, *tangent], [predicted])
-        past, material = region.past(equations.last), equations.body.regions[index].laws.material
+        past, material = region.past(equations.past), equations.body.regions[index].laws.material
         share = np.broadcast_to(self._share, len(predicted))
         inputs: list[Place] = [*ends, predicted, region.own(equations.compliance), share, *past]
         law = PointLaw(limited_pressure, material, len(inputs), comm)
         return _Porous(index, held.water, predicted, predict, law.bind(inputs, [ends[WATER]]))
 
-    def start_at(self, guess: Snapshot) -> None:
+    def start_at(self, guess: Estimate) -> None:
         equations = self._equations
         free, last = equations.is_free, equations.step.last
         self._start[:] = last.values[:2]
         equations.unknowns[: len(free)] = np.where(
-            free, guess.values[: len(free)], equations.prescribed
+            free, guess.unknowns()[: len(free)], equations.prescribed
         )
         for each in self._porous:
-            each.predicted[:] = guess.stored(each.region).water[
-                equations.body.regions[each.region].nodes
-            ]
+            nodes = equations.body.regions[each.region].nodes
+            each.predicted[:] = guess.water(each.region)[nodes]
         self._limit(0)
 
     def descend(self, fall: np.ndarray, iteration: int) -> None:

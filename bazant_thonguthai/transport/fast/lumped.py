@@ -4,9 +4,7 @@ On rectangles the operator is then monotone, so a thermal shock causes no unders
 step only each node's own block of the Jacobian changes, and the columns of steam's seepage.
 """
 
-from collections import defaultdict
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 import ufl
@@ -112,33 +110,36 @@ class LumpedEquations(Equations):
         key = LumpedEquations, space.mesh.basix_cell(), problem.sign, problem.axisymmetric
         conduction, seepage, convection = kept(key, self._transport_loops, space.comm)
         weights = [np.transpose(space.circumference(space.cell_nodes))] * problem.axisymmetric
-        self._transport: dict[Total, Integrals] = defaultdict(partial(Integrals, self.layout))
-        self._conduction, self._convection = Operator(self.pattern, alone=True), Vector(space)
-        self._lagged_theta = theta = np.zeros(len(space.points))
+        self._transport = Integrals(self.layout)
+        self._conduction, self._convection = Operator(self.pattern), Vector(space)
+        theta, pressure = self.lagged_with_ghosts[:2]
         channels: dict[Potential | None, _Channel] = {}
         for region, laws in zip(self.body.regions, self.lagged_properties, strict=True):
             terms: list[tuple[Loop, list[np.ndarray], Total]]
             terms = [(conduction, [laws.conductivity], self._conduction)]
             if pores := region.laws.pores:
                 if (potential := pores.potential) not in channels:
-                    matrix = Operator(self.pattern, alone=True)
-                    channels[potential] = _Channel(potential, theta.copy(), matrix)
+                    lagged = np.zeros(len(pressure)) if potential else pressure
+                    channels[potential] = _Channel(potential, lagged, Operator(self.pattern))
                 terms += [
                     (seepage, [laws.kappa], channels[potential].seepage),
                     (convection, [laws.kappa, theta, channels[potential].lagged], self._convection),
                 ]
             for loop, coefficients, total in terms:
-                self._transport[total].add(loop, region.remaining, coefficients + weights, [total])
+                self._transport.add(loop, region.remaining, coefficients + weights, [total])
         self._channels = list(channels.values())
 
     def _storage_loop(self, index: int, adds: bool) -> tuple[PointLaw, BoundLoop]:
         region, h_alpha = self.regions[index], self.lagged_properties[index].h_alpha
         numbers = 1.0, float(self.body.regions[index].laws.h_d), float(self.problem.sign)
-        nodal = *self.old.stored(index), h_alpha[: self.space.size], self._volumes[index]
+        nodal = *self.old[index], h_alpha[: self.space.size], self._volumes[index]
         inputs = [*self.stored[index].rows, *map(region.own, nodal)]
         outputs = [region.own(row, adds) for row in (*self._changing, *self._own_blocks)]
         law = PointLaw(_storage_terms, numbers, len(inputs), self.space.comm)
         return law, law.bind(inputs, outputs)
+
+    def spare_arrays(self) -> list[np.ndarray]:
+        return [*super().spare_arrays(), self._own_blocks[:2], self._own_blocks[2:]]
 
     def net_water(self, snapshot: Snapshot) -> float:
         total = 0.0
@@ -162,12 +163,11 @@ class LumpedEquations(Equations):
         for laws in self.lagged_properties:
             space.update_ghosts(laws.conductivity)
             space.update_ghosts(laws.kappa)
-        space.assign(self._lagged_theta, step.lagged.theta)
+        space.update_ghosts(self.lagged_with_ghosts[HEAT])
         for channel in self._channels:
-            space.assign(channel.lagged, channel.driving(step.lagged.pressure))
+            space.assign(channel.lagged, channel.driving(self.lagged.pressure))
             channel.datum = self._datum(channel)
-        for integrals in self._transport.values():
-            integrals.assemble()
+        self._transport.assemble()
         self._steady[HEAT] += self._convection.values
         for law, _ in self._storage:
             law.numbers[0] = step.dt
@@ -224,13 +224,14 @@ class LumpedEquations(Equations):
     def fill_jacobian(self, matrix: BlockMatrix | SweptMatrix) -> None:
         channels, pattern, count = self._channels, self.pattern, self.body.unknowns
         if isinstance(matrix, SweptMatrix):
-            if matrix is not self._holds_transport:  # in terms of ψ, the couplings last the step
+            # In terms of ψ, the couplings stay the same throughout the step.
+            if matrix is not self._holds_transport or matrix.is_released:
                 transport = [self._conduction, *(each.seepage for each in channels)]
                 matrix.couple([each.entries for each in transport], self.scale)
                 self._holds_transport = matrix
             matrix.factorise(self._own_blocks, channels[0].slope if channels else None)
             return
-        entries = np.zeros((count, count, len(pattern.rows)))
+        entries = np.zeros((count, count, pattern.count))
         entries[HEAT, HEAT] = self._conduction.entries
         for channel in channels:
             entries[WATER, WATER] += channel.slopes(pattern)

@@ -11,7 +11,7 @@ from petsc4py import PETSc
 from ..problem import HEAT
 from ..solvers import nonlinear, petsc_options
 from ..solvers.nonlinear import AT_ROUNDING, BACKTRACKING, FULL_STEPS
-from ..state import Snapshot, Step
+from ..state import Estimate, Snapshot, Step
 from .bicgstab import BiCGStab
 from .equations import Equations
 from .limiter import IsothermLimiter
@@ -25,6 +25,8 @@ _FAR, _RTOL_FAR, _RTOL_NEAR = 10.0, 0.1, 0.015
 class _Solver(NamedTuple):
     snes: PETSc.SNES
     inner_options: petsc_options.Options
+    matrix: BlockMatrix | SweptMatrix
+    residual: PETSc.Vec
 
 
 class _WithCavities:
@@ -54,7 +56,6 @@ class Newton:
         self._x = PETSc.Vec().createMPI(
             (math.prod(self._shape), None), self._shape[1], equations.space.comm
         )
-        self._f = self._x.duplicate()
         self._limiter = IsothermLimiter(equations)
         self._may_switch = not petsc_options.users("pc_type")
         self._is_tuned = not petsc_options.needs_entries()
@@ -74,13 +75,13 @@ class Newton:
         if equations.couplings and self._is_tuned:
             return petsc_options.SWEEPS
         options = petsc_options.incomplete_lu(
-            space.sum(len(equations.pattern.rows))[0] / space.total_nodes
+            space.sum(equations.pattern.count)[0] / space.total_nodes
         )
         return (
             options | petsc_options.ON_A_LINE if self._may_switch and space.is_one_line else options
         )
 
-    def solve(self, step: Step, guess: Snapshot, persist: bool) -> Snapshot:
+    def solve(self, step: Step, guess: Estimate, persist: bool) -> Snapshot:
         with np.errstate(all="ignore"):
             self.equations.begin(step)
             try:
@@ -113,7 +114,7 @@ class Newton:
         if equations.couplings and options["ksp_type"] == petsc_options.SWEEPS["ksp_type"]:
             depths = equations.body.depth.of_nodes
             matrix = SweptMatrix(equations.pattern, block, equations.couplings, depths)
-            krylov = BiCGStab(matrix, space)
+            krylov = BiCGStab(matrix, space, equations.spare_arrays())
         else:
             matrix = BlockMatrix(equations.pattern, block, blocked)
         whole = sparse = matrix.petsc
@@ -121,7 +122,13 @@ class Newton:
         me = weakref.proxy(self)
         snes = PETSc.SNES().create(space.comm)
         snes.setOptionsPrefix(prefix or None)
-        snes.setFunction(lambda _, x, f: me._residual(x, f), self._f)
+        if self._is_tuned and options["snes_linesearch_type"] == "none":
+            # Full steps never need two residuals at once, so PETSc can share the equations' own.
+            values = equations.scaled_residual.ravel()
+            residual = PETSc.Vec().createWithArray(values, self._x.sizes, block, space.comm)
+        else:
+            residual = self._x.duplicate()
+        snes.setFunction(lambda _, x, f: me._residual(x, f), residual)
         if equations.body.cavities:
             product = _WithCavities(equations, sparse)
             whole = PETSc.Mat().createPython(whole.getSizes(), product, whole.comm).setUp()
@@ -129,7 +136,7 @@ class Newton:
         snes.setJacobian(lambda *_: me._jacobian(matrix), whole, sparse)
         is_direct = space.is_one_line if krylov else options["ksp_type"] == "preonly"
         adapts = not (is_direct or petsc_options.users(f"{prefix}ksp_rtol"))
-        snes.setConvergenceTest(lambda snes, iteration, _: me._converged(snes, iteration, adapts))
+        snes.setConvergenceTest(lambda snes, its, _: me._converged(snes, residual, its, adapts))
         if krylov:
             snes.ksp.setType("python")
             snes.ksp.setPythonContext(krylov)
@@ -137,9 +144,9 @@ class Newton:
             snes.setFromOptions()
         if equations.problem.porous and options["snes_linesearch_type"] == "none":
             snes.setLineSearchPreCheck(lambda _, update: me._restrain(update))
-        return _Solver(snes, {} if krylov else options)
+        return _Solver(snes, {} if krylov else options, matrix, residual)
 
-    def _run(self, solver: _Solver, guess: Snapshot) -> Snapshot:
+    def _run(self, solver: _Solver, guess: Estimate) -> Snapshot:
         equations, snes = self.equations, solver.snes
         self._limiter.start_at(guess)
         self._x.array.reshape(self._shape).T[:] = equations.unknowns[: self._shape[1]]
@@ -147,10 +154,13 @@ class Newton:
         # Inner solvers read their options only when they are first used.
         with petsc_options.default_options(snes.getOptionsPrefix() or "", solver.inner_options):
             has_converged = nonlinear.run(snes, self._x, self._tolerance)
+        if isinstance(solver.matrix, SweptMatrix):
+            solver.matrix.release()
         self.iterations += snes.getIterationNumber()
         self.linear_iterations += snes.getLinearSolveIterations()
         if not has_converged:
-            raise nonlinear.failure(snes, equations.space, self._f.array_r.reshape(self._shape))
+            residual = solver.residual.array_r.reshape(self._shape)
+            raise nonlinear.failure(snes, equations.space, residual)
         solution = equations.solution()
         return self._run(solver, solution) if equations.prevent_suction(solution) else solution
 
@@ -172,8 +182,8 @@ class Newton:
         self._is_at_x = self._is_tuned  # a user's line search may stop short
         return True
 
-    def _converged(self, snes: PETSc.SNES, iteration: int, adapts_rtol: bool) -> int:
-        self._iteration, largest = iteration, self._f.norm(PETSc.NormType.INFINITY)
+    def _converged(self, snes: PETSc.SNES, f: PETSc.Vec, iteration: int, adapts_rtol: bool) -> int:
+        self._iteration, largest = iteration, f.norm(PETSc.NormType.INFINITY)
         # With the Jacobian it has, the residual would shrink again by about twice the last ratio.
         # Twice that again leaves a margin.
         ratio = largest / self._largest if iteration else 1.0

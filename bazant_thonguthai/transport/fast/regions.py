@@ -1,6 +1,6 @@
 """Binding one material's laws to its own nodes in arrays that hold all nodes."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -21,17 +21,19 @@ class RegionLoops:
         """The material's own among the values at all nodes."""
         return Indexed(values, self._at, adds, rises=True)
 
-    def past(self, snapshot: Snapshot) -> list[Indexed]:
+    def past(self, rows: Snapshot | Mapping[str, np.ndarray]) -> list[Indexed]:
         """Its memories, in the order that its laws take them."""
-        return [self.own(snapshot[each.name]) for each in self._laws.material.memories]
+        return [self.own(rows[each.name]) for each in self._laws.material.memories]
 
     def properties(self, state: Snapshot, into: Sequence[np.ndarray]) -> BoundLoop:
         inputs = [self.own(state.theta), self.own(state.pressure), *self.past(state)]
         return _bindable(self._laws.properties_law).bind(inputs, [self.own(row) for row in into])
 
-    def storage(self, unknowns: np.ndarray, before: Snapshot, into: Linearised) -> BoundLoop:
+    def storage(
+        self, unknowns: np.ndarray, past: Mapping[str, np.ndarray], into: Linearised
+    ) -> BoundLoop:
         tangent = [Lookup(column, COLDEST, SPACING) for column in self._laws.heat_table.T]
-        inputs: list[Place] = [*map(self.own, unknowns), *tangent, *self.past(before)]
+        inputs: list[Place] = [*map(self.own, unknowns), *tangent, *self.past(past)]
         return _bindable(self._laws.storage_law).bind(inputs, list(into.rows))
 
 

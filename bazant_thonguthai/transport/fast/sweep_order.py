@@ -22,10 +22,13 @@ class SweepOrder:
         (highest,) = pattern.space.max(heights.max(initial=0))
         may_start = np.where(heights[:size] >= min(highest, 1), depths[:size], -1.0)
         sequence = np.lexsort((_distances(pattern, may_start), -heights[:size]))
-        self.row_of = np.concatenate([sequence.argsort(), np.arange(size, len(heights))])
+        self.row_of = np.arange(len(heights), dtype=np.intc)
+        self.row_of[sequence] = np.arange(size)
         counts = np.bincount(heights[:size], minlength=int(highest) + 1)[::-1]
         self.stages = list(itertools.pairwise([0, *counts.cumsum().tolist()]))
-        self.tables = {name: x.astype(np.intc) for name, x in self._tables(heights).items()}
+        self.tables = {
+            name: x.astype(np.intc, copy=False) for name, x in self._tables(heights).items()
+        }
         self._exchanges: dict[int, Callable[[np.ndarray], None]] = {}
 
     def share(self, table: np.ndarray) -> None:
@@ -38,18 +41,18 @@ class SweepOrder:
     def mirrors(self) -> dict[str, np.ndarray]:
         """For each coupling of i to j, that of j to i; −1 if another rank has it."""
         source, pattern, stride = self.tables["source"], self._pattern, len(self.row_of)
-        nodes, others = pattern.rows[source], pattern.columns[source].astype(np.intp)
+        nodes, others = (each[source].astype(np.intp) for each in (pattern.rows, pattern.columns))
         keys, wanted = nodes * stride + others, others * stride + nodes
         order = keys.argsort()
         found = order[keys[order].searchsorted(wanted).clip(max=len(keys) - 1)]
-        return {"mirror": np.where(keys[found] == wanted, found, -1)}
+        return {"mirror": np.where(keys[found] == wanted, found, -1).astype(np.intc)}
 
     def _exchange(self, width: int) -> Callable[[np.ndarray], None]:
         """It is called several times in each Krylov iteration, so all its indices are flat."""
         pattern, size = self._pattern, self._pattern.space.size
         border = np.unique(pattern.rows[pattern.columns >= size])
         by_node, by_row = (
-            (width * each[:, None] + np.arange(width)).ravel()
+            (width * each[:, None].astype(np.intp) + np.arange(width)).ravel()
             for each in (border, self.row_of[border])
         )
         vector = la.vector(pattern.column_map, width)
@@ -65,20 +68,21 @@ class SweepOrder:
     def _tables(self, heights: np.ndarray) -> dict[str, np.ndarray]:
         """The couplings by rows: first all those to earlier nodes, and then those to later ones."""
         pattern, size = self._pattern, self._pattern.space.size
-        (source,) = (pattern.rows != pattern.columns).nonzero()
-        nodes, others = pattern.rows[source], pattern.columns[source]
+        nodes, others = pattern.rows, pattern.columns
         rows, columns = self.row_of[nodes], self.row_of[others]
-        is_later = np.where(others < size, columns > rows, heights[others] < heights[nodes])
-        lines = rows + size * is_later
-        sequence = lines.argsort(kind="stable")
-        starts = lines[sequence].searchsorted(np.arange(2 * size + 1))
+        lines = rows + np.intc(size) * np.where(
+            others < size, columns > rows, heights[others] < heights[nodes]
+        )
+        lines[pattern.diagonal] = 2 * size  # which sorts them to the end
+        source = lines.argsort(kind="stable")[: pattern.count - size].astype(np.intc)
+        starts = lines[source].searchsorted(np.arange(2 * size + 1, dtype=np.intc)).astype(np.intc)
         return {
             "row_of": self.row_of,
             "diagonal": pattern.diagonal,
             "earlier": starts[: size + 1],
             "later": starts[size:],
-            "columns": columns[sequence],
-            "source": source[sequence],
+            "columns": columns[source],
+            "source": source,
         }
 
 
@@ -90,10 +94,11 @@ def _heights(pattern: Pattern) -> np.ndarray:
     heights = 1.0 * (space.accumulate(ghosts, np.ones(len(ghosts))) > 0)
     is_higher = np.append(np.zeros(space.size, bool), pattern.column_map.owners > space.comm.rank)
     on_seam = pattern.by_column(heights) > 0
-    (rising,) = (on_seam[pattern.rows] & (on_seam & is_higher)[pattern.columns]).nonzero()
+    rows = pattern.rows
+    (rising,) = (on_seam[rows] & (on_seam & is_higher)[pattern.columns]).nonzero()
     while True:
-        known = pattern.by_column(heights).astype(np.intp)
-        np.maximum.at(heights, pattern.rows[rising], known[pattern.columns[rising]] + 1.0)
+        known = pattern.by_column(heights).astype(np.int16)
+        np.maximum.at(heights, rows[rising], known[pattern.columns[rising]] + 1.0)
         if not space.any(heights > known[: space.size]):
             return known
 

@@ -50,10 +50,11 @@ void couple(const Rows *m, const double *heat, const double *water) {
   }
 }
 
-/* excess ← Aᵢᵢ, unscaled. `own` has a row for each entry of a 2 x 2 block, which is by θ and P. */
+/* excess ← Aᵢᵢ, unscaled. `own` has a row for each entry of a 2 x 2 block, which is by θ and P.
+   `slope` is dψ/dP, or null if ψ is P. */
 void set_blocks(const Rows *m, const double *own, const double *slope) {
   for (long node = 0; node < m->nodes; node++) {
-    const double over[] = {1, 1 / slope[node]};
+    const double over[] = {1, slope ? 1 / slope[node] : 1};
     double *block = m->excess + B * B * (long)m->row_of[node];
     EACH(a) EACH(b) block[B * a + b] =
         own[(2 * a + b) * m->nodes + node] * over[b] + (a == b ? m->diagonals[B * node + a] : 0);
@@ -154,7 +155,7 @@ void product(const Rows *m, long first, long end, const double *y, double *resul
 /* x ← work, in the order of the nodes, and from ψ back to P. */
 void leave(const Rows *m, const double *slope, double *x) {
   for (long node = 0; node < m->nodes; node++)
-    EACH(a) x[B * node + a] = m->work[B * (long)m->row_of[node] + a] / (a ? slope[node] : 1);
+    EACH(a) x[B * node + a] = m->work[B * (long)m->row_of[node] + a] / (a && slope ? slope[node] : 1);
 }
 
 /* In blocks, which are vectorised even at the level of optimisation that suits the sweeps. */

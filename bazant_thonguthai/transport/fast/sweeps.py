@@ -31,6 +31,7 @@ from .sweep_order import SweepOrder
 type Couplings = Literal["symmetric", "full"]
 
 _RELAXATION = 0.999  # ω; at 1 a tenth more iterations are needed, and at 0.98 a quarter
+_RELEASED_FROM = 30_000  # nodes of a rank; the memory of fewer is not worth the time
 
 _CODE = (resources.files(__package__) / "sweeps.c").read_text("utf-8")
 _DECLARATIONS = """
@@ -68,38 +69,43 @@ class SweptMatrix:
         self._pointer = functools.partial(ffi.from_buffer, ffi.typeof("double[]"))
         self._order = order = SweepOrder(pattern, depths)
         self._downward, self._upward = order.stages, order.stages[::-1]
-        rows, tables = len(order.row_of), order.tables | (order.mirrors() if is_full else {})
-        self._scales, self._sums, self._work = np.zeros((3, rows, block))
-        self._inverses = np.zeros((rows, block**2))
-        values = {
-            "scales": self._scales,
-            "sums": self._sums,
-            "work": self._work,
-            "diagonals": np.zeros((space.size, block)),
-            "inverses": self._inverses,
-            "excess": np.zeros((space.size, block**2)),
-            "couplings": np.zeros((len(tables["source"]), block ** (1 + is_full))),
+        tables = order.tables | (order.mirrors() if is_full else {})
+        rows = len(order.row_of)
+        self._shapes = dict.fromkeys(("scales", "sums", "work"), (rows, block)) | {
+            "diagonals": (space.size, block),
+            "inverses": (rows, block**2),
+            "excess": (space.size, block**2),
+            "couplings": (len(tables["source"]), block ** (1 + is_full)),
         }
-        # The structure holds bare pointers, so these keep its arrays alive.
-        self._arrays = {name: self._pointer(each) for name, each in values.items()} | {
-            name: ffi.from_buffer("int[]", np.asarray(x, np.intc)) for name, x in tables.items()
-        }
-        sizes = {"nodes": space.size, "entries": len(pattern.rows)}
-        self._rows = ffi.new("Rows *", sizes | self._arrays)
-        self._slope = self._pointer(np.ones(space.size))
+        # The structure holds bare pointers, so these two keep its arrays alive.
+        self._tables = {name: ffi.from_buffer("int[]", x) for name, x in tables.items()}
+        self._values: dict[str, np.ndarray] = {}
+        sizes = {"nodes": space.size, "entries": pattern.count}
+        self._rows = ffi.new("Rows *", sizes | self._tables)
+        self._slope = self._null = ffi.NULL
+        self._is_large = space.total_nodes >= _RELEASED_FROM * space.comm.size
+
+    @property
+    def is_released(self) -> bool:
+        return not self._values
+
+    def release(self) -> None:
+        """Free a large matrix for other uses of its memory, until the next `couple` or `fill`."""
+        if self._is_large:
+            self._values, self._slope = {}, self._null
 
     def couple(self, transport: list[np.ndarray], scale: np.ndarray) -> None:
         """For symmetric couplings: take each balance's entries."""
         self._take(scale)
         self._c.couple(self._rows, self._pointer(transport[0]), self._pointer(transport[-1]))
-        self._order.share(self._sums)
+        self._order.share(self._values["sums"])
 
     def factorise(self, own: np.ndarray, slope: np.ndarray | None) -> None:
         """After `couple`: take the nodes' own blocks, as four rows, and dψ/dP unless ψ is P."""
         if slope is not None:
             self._slope = self._pointer(slope)
         self._c.set_blocks(self._rows, self._pointer(own), self._slope)
-        self._sweep(self._c.factorise, self._downward, self._inverses, _RELAXATION)
+        self._sweep(self._c.factorise, self._downward, "inverses", _RELAXATION)
 
     def fill(self, entries: np.ndarray, scale: np.ndarray) -> None:
         """For full couplings: take them by balance, unknown and entry, and factorise."""
@@ -109,15 +115,15 @@ class SweptMatrix:
 
     def enter(self, right_side: np.ndarray, into: np.ndarray) -> None:
         self._c.enter(self._rows, self._pointer(right_side))
-        self._sweep(self._c.lower, self._downward, self._work, self._pointer(into))
+        self._sweep(self._c.lower, self._downward, "work", self._pointer(into))
 
     def multiply(self, vector: np.ndarray, into: np.ndarray) -> None:
         given = self._pointer(vector)
-        self._sweep(self._c.upper, self._upward, self._work, given)
-        self._sweep(self._c.product, self._downward, self._work, given, self._pointer(into))
+        self._sweep(self._c.upper, self._upward, "work", given)
+        self._sweep(self._c.product, self._downward, "work", given, self._pointer(into))
 
     def leave(self, solution: np.ndarray, into: np.ndarray) -> None:
-        self._sweep(self._c.upper, self._upward, self._work, self._pointer(solution))
+        self._sweep(self._c.upper, self._upward, "work", self._pointer(solution))
         self._c.leave(self._rows, self._slope, self._pointer(into))
 
     def combine(
@@ -136,18 +142,22 @@ class SweptMatrix:
         )
 
     def _take(self, scale: np.ndarray) -> None:
-        for column, scales in zip(self._scales.T, scale, strict=True):
+        if self.is_released:
+            self._values = {name: np.empty(shape) for name, shape in self._shapes.items()}
+            for name, values in self._values.items():
+                setattr(self._rows, name, self._pointer(values))
+        for column, scales in zip(self._values["scales"].T, scale, strict=True):
             column[self._order.row_of[: len(scales)]] = scales
-        self._order.share(self._scales)
+        self._order.share(self._values["scales"])
 
     def _sweep(
         self,
         kernel: Callable[..., None],
         stages: list[tuple[int, int]],
-        written: np.ndarray,
+        written: str,
         *arguments: object,
     ) -> None:
         kernel(self._rows, *stages[0], *arguments)
         for stage in stages[1:]:
-            self._order.share(written)
+            self._order.share(self._values[written])
             kernel(self._rows, *stage, *arguments)

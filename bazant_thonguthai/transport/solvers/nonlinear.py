@@ -7,7 +7,7 @@ from petsc4py import PETSc
 
 from ...mesh.space import Space
 from ..body import Body
-from ..state import Snapshot, Step
+from ..state import Estimate, Snapshot, Step
 from . import petsc_options
 
 FULL_STEPS: petsc_options.Options = {"snes_linesearch_type": "none", "snes_max_it": 25}
@@ -46,7 +46,7 @@ class StepSolver(Protocol):
     def is_free(self) -> np.ndarray:
         """For θ and for P, the nodes at which it is unknown."""
 
-    def solve(self, step: Step, guess: Snapshot, persist: bool) -> Snapshot:
+    def solve(self, step: Step, guess: Estimate, persist: bool) -> Snapshot:
         """With `persist`, a failure is followed by backtracking with a direct solver."""
 
     def net_water(self, snapshot: Snapshot) -> float:
