@@ -100,8 +100,13 @@ def read_hdf5(path: Path) -> dict[str, np.ndarray]:
     """All arrays of a file, and its attributes, by name."""
     import h5py
 
+    arrays = {}
     with open(path, "rb") as stream, h5py.File(stream, "r") as file:
-        return {name: file[name][()] for name in file} | dict(file.attrs)
+        for name in file.id:  # h5py's low-level calls take a third of the time on small arrays
+            stored = h5py.h5d.open(file.id, name)
+            arrays[name.decode()] = values = np.empty(stored.shape, stored.dtype)
+            stored.read(h5py.h5s.ALL, h5py.h5s.ALL, values)
+        return arrays | dict(file.attrs)
 
 
 def _length(block: np.ndarray) -> int:
