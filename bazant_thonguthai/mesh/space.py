@@ -164,8 +164,16 @@ class Space:
         return extended
 
     def at_centres(self, values: np.ndarray) -> np.ndarray:
-        corners = (self.with_ghosts(values) if self._is_split else values).take(self.cell_nodes.T)
-        return np.full(len(corners), 1 / len(corners)) @ corners
+        return self.mean_of_corners(self.with_ghosts(values) if self._is_split else values)
+
+    def mean_of_corners(self, values: np.ndarray) -> np.ndarray:
+        """In each cell, of nodal values that include the ghosts."""
+        first, *others = self.cell_nodes.T
+        total: np.ndarray = values.take(first).astype(float, copy=False)
+        for nodes in others:
+            total += values.take(nodes)
+        total /= 1 + len(others)
+        return total
 
     def across(self, values: np.ndarray) -> np.ndarray:
         """For each side of each cell, the value in the cell beyond it; 0 at the boundary."""

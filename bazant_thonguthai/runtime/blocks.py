@@ -11,6 +11,11 @@ if TYPE_CHECKING:
     from mpi4py import MPI
 
 
+def count_before(comm: MPI.Comm, count: int) -> int:
+    """The sum of `count` over the lower ranks. Collective."""
+    return comm.exscan(count) or 0  # type: ignore[attr-defined]
+
+
 class BlockAccess:
     """Reads or writes the rows `numbers` of such an array. All methods are collective.
 
@@ -20,7 +25,7 @@ class BlockAccess:
     def __init__(self, comm: MPI.Comm, held: int, numbers: np.ndarray) -> None:
         self._comm, self._held = comm, held
         if comm.size == 1:
-            self._served = numbers
+            self._served = numbers.astype(np.int32)
             return
         ends = np.cumsum(comm.allgather(held))
         holders = ends.searchsorted(numbers, side="right")

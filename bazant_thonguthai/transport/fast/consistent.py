@@ -176,7 +176,7 @@ class ConsistentEquations(Equations):
         self._released_before = self._released(last.hottest)
         self._outside.value[:] = numbers_in(self.outside)
         self._lagged.assemble()
-        self._steady[HEAT] += self._convection.values
+        self.steady[HEAT] += self._convection.values
         return np.array([each.entries[self.pattern.diagonal] for each in self._transport])
 
     def _fill_changing(self) -> None:

@@ -36,9 +36,9 @@ TRACE = 1e-300
 
 def _scaled(_: tuple[()], *rows: Value) -> list[Value]:
     """One balance's residual, and the same unscaled where its unknown is free."""
-    changing, steady, scale, unknown, prescribed = rows
+    changing, steady, scale, unknown = rows
     is_fixed, total = at_most(abs(scale), 0.0), changing + steady
-    return [where(is_fixed, unknown - prescribed, total * scale), where(is_fixed, 0.0, total)]
+    return [where(is_fixed, unknown - steady, total * scale), where(is_fixed, 0.0, total)]
 
 
 class Equations(ABC):
@@ -73,7 +73,8 @@ class Equations(ABC):
         self.lagged = replace(start, values=self.lagged_with_ghosts[:, :size])  # stores nothing
         self._properties = np.zeros((len(Properties._fields), len(regions), len(self.space.points)))
         self.lagged_properties = [Properties(*each) for each in self._properties.swapaxes(0, 1)]
-        self.scale, self.prescribed, self._steady = np.zeros((3, body.unknowns, size))
+        # `steady` has the terms that no unknown changes, or the value of an unknown that is fixed.
+        self.scale, self.steady = np.zeros((2, body.unknowns, size))
         self.compliance = np.zeros(size)  # each node's seepage stiffness, over its capacity
         self._volumes = np.zeros((len(regions), size))
         # Set by `residual`:
@@ -89,8 +90,8 @@ class Equations(ABC):
             region.properties(self.lagged, [row[:size] for row in laws])
             for region, laws in zip(self.regions, self.lagged_properties, strict=True)
         ]
-        scaled = PointLaw(_scaled, (), 5, self.space.comm)
-        inputs = self._changing, self._steady, self.scale, self.unknowns, self.prescribed
+        scaled = PointLaw(_scaled, (), 4, self.space.comm)
+        inputs = self._changing, self.steady, self.scale, self.unknowns
         self._scalings = [
             scaled.bind(
                 [each[i] for each in inputs], [self.scaled_residual[:, i], self._changing[i]]
@@ -110,9 +111,9 @@ class Equations(ABC):
         self.old[:] = step.old.storage().reshape(self.old.shape)
         for evaluate in self._lagged_laws:
             evaluate()
-        self._steady.fill(0.0)
+        self.steady.fill(0.0)
         self._supply = []
-        for row, form in zip(self._steady, self._sources, strict=False):
+        for row, form in zip(self.steady, self._sources, strict=False):
             self._time.value = step.time
             self._supply.append(self.space.assemble(form))
             row += self._supply[-1]
@@ -122,12 +123,13 @@ class Equations(ABC):
             stiffness[-1][surface.nodes] += transfer * surface.porous_areas  # 0 with no pores
 
         self.unknowns[:] = step.last.values[:2]
-        self.prescribed[:] = self.unknowns[: body.unknowns]
+        prescribed = self.unknowns[: body.unknowns].copy()
         for temperature, nodes in self._given_surfaces:
-            self.prescribed[HEAT, nodes] = temperature(step.time)
+            prescribed[HEAT, nodes] = temperature(step.time)
+        np.copyto(self.steady, prescribed, where=~self.is_free)
         of_heat = (self._volumes * self._properties[0, :, : self.space.size]).sum(0)
         capacity = np.array([of_heat, body.porous_volumes][: body.unknowns]) / step.dt
-        largest_term = stiffness * np.maximum(self.prescribed, self._least_outside)
+        largest_term = stiffness * np.maximum(prescribed, self._least_outside)
         # Heat rows come out in about kelvin and water rows in kg/m³, on any mesh and step.
         np.divide(1, capacity + ROUNDING * largest_term, out=self.scale, where=self.is_free)
         np.divide(stiffness[-1], capacity[-1], out=self.compliance, where=self.is_free[-1])
@@ -193,7 +195,7 @@ class Equations(ABC):
 
     @abstractmethod
     def _assemble_lagged(self) -> np.ndarray:
-        """Adds to `_steady`, and returns the diagonal of each balance's transport matrix."""
+        """Adds to `steady`, and returns the diagonal of each balance's transport matrix."""
 
     @abstractmethod
     def _fill_changing(self) -> None:

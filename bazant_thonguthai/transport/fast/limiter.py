@@ -55,7 +55,7 @@ class IsothermLimiter:
         free, last = equations.is_free, equations.step.last
         self._start[:] = last.values[:2]
         equations.unknowns[: len(free)] = np.where(
-            free, guess.unknowns()[: len(free)], equations.prescribed
+            free, guess.unknowns()[: len(free)], equations.steady
         )
         for each in self._porous:
             nodes = equations.body.regions[each.region].nodes

@@ -168,7 +168,7 @@ class LumpedEquations(Equations):
             space.assign(channel.lagged, channel.driving(self.lagged.pressure))
             channel.datum = self._datum(channel)
         self._transport.assemble()
-        self._steady[HEAT] += self._convection.values
+        self.steady[HEAT] += self._convection.values
         for law, _ in self._storage:
             law.numbers[0] = step.dt
         self._outside.flat = self.outside

@@ -8,6 +8,7 @@ from dolfinx import common, fem, la
 from petsc4py import PETSc
 
 from ...mesh.space import Space
+from ...runtime.blocks import count_before
 from ...runtime.jit.kernels import compile_form
 
 
@@ -95,7 +96,7 @@ class Pattern:
         asked = comm.alltoall([np.array(pairs)[:, owners == rank] for rank in range(comm.size)])
         their_rows, their_columns = np.hstack(asked)
         found = self._find(their_rows - space.index_map.local_range[0], their_columns)
-        numbers = np.where(found < self.count, (comm.exscan(self.count + 1) or 0) + found, -1)
+        numbers = np.where(found < self.count, count_before(comm, self.count + 1) + found, -1)
         answers = np.split(numbers, np.cumsum([each.shape[1] for each in asked])[:-1])
         ghosts = np.empty(len(rows), np.int64)
         ghosts[owners.argsort(kind="stable")] = np.concatenate(comm.alltoall(answers))

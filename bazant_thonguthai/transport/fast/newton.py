@@ -96,6 +96,8 @@ class Newton:
     def _consider_multigrid(self) -> None:
         snes = self._usual.snes
         mean = snes.getLinearSolveIterations() / max(snes.getIterationNumber(), 1)
+        if isinstance(self._usual.matrix, SweptMatrix):
+            mean /= petsc_options.SWEEPS_FOR_EACH_ILU
         if self._may_switch and mean > petsc_options.MULTIGRID_PAYS_FROM:
             self._may_switch = False
             self._usual = self._create("", FULL_STEPS | petsc_options.MULTIGRID, blocked=False)

@@ -18,10 +18,14 @@ MULTIGRID: Options = _KRYLOV | {
     "mg_levels_ksp_max_it": 1,
     "mg_levels_pc_type": "bjacobi",
 }
-"""Dearer to set up than incomplete LU, but its iterations hardly grow with the mesh."""
+"""Slower to set up than incomplete LU, but its iterations hardly grow with the mesh."""
 
 MULTIGRID_PAYS_FROM = 20
-"""Iterations of incomplete LU for each linear solve."""
+"""Iterations of PETSc's incomplete LU for each linear solve, from which multigrid is faster."""
+
+SWEEPS_FOR_EACH_ILU = 3
+"""The factor on that for the fast backend's own sweeps, whose iterations cost less. On 160,000
+nodes, even a solve of two multigrid iterations takes as long as 40 of them, and more memory."""
 
 SWEEPS: Options = {"ksp_type": "python", "ksp_max_it": 300, "pc_type": "none"}
 
