@@ -27,7 +27,8 @@ class Flow:
         }
         if is_paper and (used := next(filter(additions.get, additions), None)):
             raise InputError(
-                f'{used} is no part of the paper\'s scheme. Write numerics.scheme = "adaptive".'
+                f"{used} is not supported by the paper's scheme. "
+                'Write numerics.scheme = "adaptive".'
             )
         self.newton, self.warnings = solver_for(problem, method)
         self.method, self.body = method, self.newton.body

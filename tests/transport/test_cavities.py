@@ -218,7 +218,7 @@ WALL = {"geometry": {"shape": "wall", "thickness": "50 mm"}, "numerics.cell_size
         ({"boundary.0": {"faces": [1], "cavity": True}}, "boundary.0.cavity.*do not enclose"),
         ({"boundary.1.gas": "iso834"}, "gas: has no effect in a cavity"),
         ({"boundary.1.emissivity": 0}, "above 0"),
-        ({"numerics.scheme": "paper"}, "no part of the paper's scheme"),
+        ({"numerics.scheme": "paper"}, "not supported by the paper's scheme"),
         ({"geometry.axisymmetric": True}, "is axisymmetric"),
         (WALL | {"boundary": [{"faces": ["back"], "cavity": True}]}, "is 1-D"),
         ({"numerics.backend": "dolfinx"}, "does not support radiation across cavities"),
