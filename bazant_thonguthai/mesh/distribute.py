@@ -1,4 +1,4 @@
-"""Share a mesh held by rank 0 among the ranks, keeping its numbering."""
+"""Distributing a mesh among the ranks, without changing its numbering."""
 
 from __future__ import annotations
 
@@ -11,6 +11,7 @@ import ufl
 from numpy.typing import NDArray
 
 from ..errors import InputError
+from ..runtime.blocks import BlockAccess, count_before
 from ..runtime.compatibility import fixed_partitioner
 from .core.cells import Cells, Ints
 
@@ -18,11 +19,7 @@ from .core.cells import Cells, Ints
 def partition(cells: Cells, ranks: int) -> NDArray[np.int32]:
     """A rank for each cell, by recursive bisection; the shares differ by one cell at most."""
     count = len(cells.corners)
-    if ranks > count:
-        raise InputError(
-            f"There are more MPI ranks ({ranks}) than cells ({count}). Run on fewer ranks: "
-            "a mesh this small is fastest on one."
-        )
+    _check_enough_cells(count, ranks)
     owner = np.zeros(count, dtype=np.int32)
     if ranks == 1:
         return owner
@@ -48,10 +45,52 @@ def partition(cells: Cells, ranks: int) -> NDArray[np.int32]:
     return owner
 
 
+def partition_grid(places: Ints, comm: MPI.Comm) -> NDArray[np.int32]:
+    """As `partition`, for a tensor grid whose cells the ranks hold in blocks. Collective.
+
+    `places` has a row for each axis, with the number of the layer of cells that each lies in.
+    """
+    count = comm.allreduce(places.shape[1])
+    _check_enough_cells(count, comm.size)
+    owner = np.zeros(places.shape[1], dtype=np.int32)
+    layers = 1 + comm.allreduce(int(places.max(initial=0)), MPI.MAX)
+
+    def bisect(members: Ints, first: int, last: int) -> None:
+        if last - first == 1:
+            owner[members] = first
+            return
+        middle = (first + last) // 2
+        share = count * middle // comm.size - count * first // comm.size
+        sizes = np.array([np.bincount(each[members], minlength=layers) for each in places])
+        comm.Allreduce(MPI.IN_PLACE, sizes)
+        cuts = (sizes.cumsum(axis=1) <= share).sum(axis=1)
+        axis = int(sizes[range(len(cuts)), cuts].argmin())  # the cut through the fewest cells
+        layer, cut = places[axis, members], cuts[axis]
+        is_low, in_cut = layer < cut, np.flatnonzero(layer == cut)
+        missing = share - sizes[axis, :cut].sum() - count_before(comm, len(in_cut))
+        is_low[in_cut[: max(missing, 0)]] = True
+        bisect(members[is_low], first, middle)
+        bisect(members[~is_low], middle, last)
+
+    bisect(np.arange(len(owner)), 0, comm.size)
+    return owner
+
+
+def _check_enough_cells(count: int, ranks: int) -> None:
+    if ranks > count:
+        raise InputError(
+            f"There are more MPI ranks ({ranks}) than cells ({count}). Run on fewer ranks: "
+            "a mesh this small is fastest on one."
+        )
+
+
 def create_mesh(
     comm: MPI.Comm, cells: Cells | None, owner: NDArray[np.int32] | None
 ) -> dolfinx.mesh.Mesh:
-    """The DOLFINx mesh of `cells`, which like `owner` are given on rank 0 only."""
+    """The DOLFINx mesh of `cells`, in which each cell is on the rank `owner`. Collective.
+
+    The ranks hold consecutive blocks of the points and of the cells. Any rank but 0 may hold None.
+    """
     layout = cells and (cells.type, cells.points.shape[1], cells.corners.shape[1])
     cell_type, dimension, corner_count = comm.bcast(layout)
     points = cells.points if cells else np.empty((0, dimension))
@@ -69,23 +108,21 @@ def create_mesh(
 class LocalPart:
     """Picks this rank's share out of data in the numbering of the whole mesh."""
 
-    def __init__(self, mesh: dolfinx.mesh.Mesh) -> None:
+    def __init__(self, mesh: dolfinx.mesh.Mesh, held: int) -> None:
+        """This rank gave `held` cells to `create_mesh`. Collective."""
         topology = mesh.topology
-        self._comm = mesh.comm
         self._original = np.asarray(topology.original_cell_index)
+        self._cells = BlockAccess(mesh.comm, held, self._original)
         self._order = np.argsort(self._original)
         facets = topology.connectivity(topology.dim, topology.dim - 1).array
         self._facets = facets.reshape(len(self._original), -1)
 
     def cell_values(self, values: Ints | None) -> NDArray[np.int32]:
-        """Collective: `values` has one entry for each cell, on rank 0."""
-        wanted = self._comm.gather(self._original)
-        shares = None
-        if values is not None and wanted is not None:
-            shares = [values[cells].astype(np.int32) for cells in wanted]
-        return np.asarray(self._comm.scatter(shares))
+        """`values` has one entry for each cell that this rank gave. Collective."""
+        return self._cells.read(np.asarray([] if values is None else values, np.int32))
 
     def facets(self, sides: Ints) -> NDArray[np.int32]:
+        """The local facets among these sides of the whole mesh."""
         cell, side = np.divmod(sides, self._facets.shape[1])
         position = np.searchsorted(self._original, cell, sorter=self._order)
         local = self._order[np.minimum(position, len(self._order) - 1)]

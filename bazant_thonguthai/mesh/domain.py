@@ -17,15 +17,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..case import Case
-from ..case.shapes import Mirror
+from ..case.shapes import Mirror, Section
 from ..runtime import parallel
-from .core.cells import Ints, Meshed
+from .core.cells import Floats, Ints, Meshed
 from .core.faces import assign_boundaries, face_table
 from .core.folding import Folding
 from .core.grading import Grading, uniform
 from .core.raw import RawMesh
-from .distribute import LocalPart, create_mesh, partition
-from .generate.built_in import Sizes, mesh_shape
+from .distribute import LocalPart, create_mesh, partition, partition_grid
+from .generate.built_in import Sizes, mesh_shape, tensor_lines
+from .generate.slabs import Slab
 from .imported.groups import import_body
 from .imported.layers import SurfaceLayers, strata_of
 from .imported.mirrors import unnamed_mirror_warnings, with_mirrors
@@ -58,11 +59,16 @@ class Domain:
 
 
 def build_domain(case: Case, grading: Grading | None, comm: MPI.Comm) -> Domain:
-    """Mesh the body on rank 0 and share it out. Collective.
+    """Mesh the body and distribute it. Collective.
 
-    A built-in shape follows `grading`, or without one `numerics.cell_size`. A user's mesh
-    follows it if it is to be refined.
+    All ranks build a tensor grid together; rank 0 builds any other mesh. A built-in shape follows
+    `grading`, or without one `numerics.cell_size`. A user's mesh follows `grading` if it is to be
+    refined.
     """
+    if comm.size > 1 and isinstance(shape := case.geometry, Section):
+        lines = parallel.on_root(comm, lambda: tensor_lines(shape, _sizes(case, grading)))
+        if lines:
+            return _grid_domain(case, shape, lines, comm)
     source = _gathered(case)
 
     def make() -> tuple[Meshed, Assigned]:
@@ -93,16 +99,37 @@ def find_strata(case: Case, comm: MPI.Comm) -> SurfaceLayers | None:
 
 def share_out(make: Callable[[], tuple[Meshed, Assigned]], comm: MPI.Comm) -> Domain:
     """Call `make` on rank 0, and give each rank its part. Collective."""
-    body = owner = description = boundaries = None
+    body = owner = assigned = face_sides = None
     with parallel.together(comm):
         if comm.rank == 0:
-            body, boundaries = make()
-            owner = partition(body.cells, comm.size)
-            description = body.materials, body.bars, body.axisymmetric, body.warnings, body.mirrors
-    description, (faces, claimed, insulated) = comm.bcast((description, boundaries))
-    materials, bars, axisymmetric, warnings, mirrors = description
+            body, assigned = make()
+            owner, face_sides = (
+                partition(body.cells, comm.size),
+                face_table(body.cells, assigned[0]),
+            )
+    return _distributed(body, owner, comm.bcast(assigned), face_sides, comm)
+
+
+def _grid_domain(case: Case, shape: Section, lines: list[Floats], comm: MPI.Comm) -> Domain:
+    slab = Slab(shape, lines, comm)
+    assigned = assign_boundaries(slab.body, *named_faces(case), slab.faces_off_axis)
+    face_sides = slab.face_sides if comm.rank == 0 else None
+    return _distributed(slab.body, partition_grid(slab.places, comm), assigned, face_sides, comm)
+
+
+def _distributed(
+    body: Meshed | None,
+    owner: NDArray[np.int32] | None,
+    assigned: Assigned,
+    face_sides: Ints | None,
+    comm: MPI.Comm,
+) -> Domain:
+    """`body` has this rank's block of the cells, if it has one. Collective."""
+    faces, claimed, insulated = assigned
+    names = body and (body.materials, body.bars, body.axisymmetric, body.warnings, body.mirrors)
+    materials, bars, axisymmetric, warnings, mirrors = comm.bcast(names)
     mesh = create_mesh(comm, body.cells if body else None, owner)
-    local = LocalPart(mesh)
+    local = LocalPart(mesh, len(body.cells.corners) if body else 0)
     return Domain(
         mesh=mesh,
         materials=materials,
@@ -114,7 +141,7 @@ def share_out(make: Callable[[], tuple[Meshed, Assigned]], comm: MPI.Comm) -> Do
         insulated=insulated,
         axisymmetric=axisymmetric,
         warnings=tuple(warnings),
-        face_sides=face_table(body.cells, faces) if body else None,
+        face_sides=face_sides,
         mirrors=mirrors,
     )
 
@@ -125,7 +152,11 @@ def named_faces(case: Case) -> tuple[list[list[str]], list[bool]]:
 
 
 def built_in_mesh(case: Case, grading: Grading | None, planes: tuple[Mirror, ...] = ()) -> Meshed:
-    """Of the part on the low side of `planes`."""
+    """The mesh of a built-in shape, or of its part on the low side of `planes`."""
+    return mesh_shape(case.geometry, _sizes(case, grading), planes)
+
+
+def _sizes(case: Case, grading: Grading | None) -> Sizes:
     named, heats = named_faces(case)
     graded = grading is not None
     if grading is None:
@@ -133,8 +164,7 @@ def built_in_mesh(case: Case, grading: Grading | None, planes: tuple[Mirror, ...
             raise ValueError("A built-in shape needs a grading or numerics.cell_size.")
         grading = uniform(case.numerics.cell_size)
     heated = frozenset(chain.from_iterable(compress(named, heats)))
-    sizes = Sizes(grading, heated, frozenset(chain.from_iterable(named)), graded)
-    return mesh_shape(case.geometry, sizes, planes)
+    return Sizes(grading, heated, frozenset(chain.from_iterable(named)), graded)
 
 
 def _gathered(case: Case) -> RawMesh | None:

@@ -13,7 +13,9 @@ import pytest
 from geometry_helpers import (
     BOX,
     CIRCLE,
+    I_SECTION,
     RECTANGLE,
+    TEE,
     corners_of,
     domain_of,
     facet_points,
@@ -28,6 +30,15 @@ QUARTER = with_bars(RECTANGLE, (200, 40, 20)) | {
     "mirror": ["right", "top"],
     "tube": {"material": "steel", "thickness": "5 mm", "gap_conductance": "200 W/m^2/K"},
 }
+# Tensor grids, which all ranks build together.
+GRIDS = [
+    (RECTANGLE, "all"),
+    (RECTANGLE | {"width": "20 mm"}, "all"),  # with fewer columns than there are ranks
+    (QUARTER | {"bar": []}, "left", ["concrete", "steel"]),
+    (RECTANGLE | {"axisymmetric": True}, "all"),
+    (TEE, ["web", "bottom"]),
+    (I_SECTION, "all"),
+]
 TUNNEL = {"mesh": str(Path(__file__).parents[2] / "meshes/tunnel_lining.geo"), "unit": "mm"}
 
 
@@ -44,6 +55,7 @@ def describe(domain, points):
         *(facet_points(domain, facets).min(axis=1) for facets in domain.boundary_facets),
     ]
     rows = [sorted(comm.allreduce(table.tolist())) for table in tables]
+    rows += [list(domain.faces), domain.insulated, comm.bcast(domain.face_sides).tolist()]
     shares = comm.allgather(len(original))
     return {
         "digest": hashlib.sha256(repr(rows).encode()).hexdigest(),
@@ -73,8 +85,10 @@ def main(comm):
         describe(domain_of(BOX, ["left", "front"], comm=comm), [[0.1, 0.05, 0.05]]),
         describe(domain_of(TUNNEL, "fire", comm=comm), [[0, 4.0], [0, 4.3]]),
         describe(domain_of(own, 7, comm=comm), [[0.5, 0.5]]),
+        *(describe(domain_of(*each, cell_size="10 mm", comm=comm), []) for each in GRIDS),
     ]
     refused = {
+        "lies on the axis": refusals(comm, lambda: domain_of(GRIDS[3][0], "left", comm=comm)),
         "outside": refusals(comm, lambda: Probes(circle, ["a"], [[0.0715, 0.0715]])),
         "does not exist": refusals(comm, lambda: domain_of(TUNNEL, "fir", comm=comm)),
         "more MPI ranks": refusals(comm, lambda: domain_of(WALL, cell_size="30 mm", comm=comm)),

@@ -8,18 +8,21 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from ...errors import InputError
-from .cells import Cells, Ints, Meshed, linked, millimetres
+from .cells import SIDES, Cells, Ints, Meshed, linked, millimetres
 
 
 def assign_boundaries(
-    body: Meshed, named: Sequence[Sequence[str]], heats: Sequence[bool] = ()
+    body: Meshed,
+    named: Sequence[Sequence[str]],
+    heats: Sequence[bool] = (),
+    faces: dict[str, Ints] | None = None,
 ) -> tuple[dict[str, Ints], list[Ints], tuple[str, ...]]:
     """The faces with an area, the sides of each table, and those left as planes of symmetry.
 
-    `heats` says which tables heat their faces.
+    `heats` says which tables heat their faces. `faces` is `faces_off_axis(body)`, which must be
+    given if `body` holds only some of the cells.
     """
-    faces = {name: _off_axis(body, sides) for name, sides in body.faces.items()}
-    faces = {name: sides for name, sides in faces.items() if len(sides)}
+    faces = faces_off_axis(body) if faces is None else faces
     claimed: list[Ints] = []
     for number, names in enumerate(named, start=1):
         parts = [_face(body, faces, name, number) for name in names]
@@ -38,11 +41,23 @@ def assign_boundaries(
     return faces, claimed, insulated
 
 
+def faces_off_axis(body: Meshed) -> dict[str, Ints]:
+    """The faces without any sides that lie on the axis of revolution, which have no area."""
+    faces = {name: _off_axis(body, sides) for name, sides in body.faces.items()}
+    return {name: sides for name, sides in faces.items() if len(sides)}
+
+
 def face_table(cells: Cells, faces: Mapping[str, Ints]) -> Ints:
     """A row for each side of each face: the face's place among `faces`, then the side's nodes."""
-    numbers = np.repeat(np.arange(len(faces)), [len(sides) for sides in faces.values()])
-    sides = np.concatenate([numbers[:0], *faces.values()])
-    return np.column_stack([numbers, cells.side_corners(sides)])
+    nodes = {name: cells.side_corners(sides) for name, sides in faces.items()}
+    return table_of_sides(nodes, len(SIDES[cells.type][0]))
+
+
+def table_of_sides(nodes: Mapping[str, Ints], corners: int) -> Ints:
+    """The `face_table`, given the nodes of each face's sides, of which a side has `corners`."""
+    numbers = np.repeat(np.arange(len(nodes)), [len(sides) for sides in nodes.values()])
+    sides = np.concatenate([np.empty((0, corners), np.int64), *nodes.values()])
+    return np.column_stack([numbers, sides])
 
 
 def enclosed_voids(cells: Cells) -> list[Ints]:

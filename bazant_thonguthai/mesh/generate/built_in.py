@@ -85,6 +85,28 @@ def mesh_shape(shape: Geometry, sizes: Sizes, planes: Sequence[Mirror] = ()) -> 
     cells = _section(shape, sizes, cuts)
     if isinstance(shape, Box):
         cells = _extrude(cells, _lines(shape, Z, sizes, [], cuts))
+    return _named(shape, cells, cuts)
+
+
+def tensor_lines(shape: Geometry, sizes: Sizes) -> list[Floats] | None:
+    """The grid lines along each axis, or None if the shape's mesh is not a plain tensor grid."""
+    if not isinstance(shape, Section) or isinstance(shape, Circle | HollowCore) or shape.bar:
+        return None
+    lines = [_lines(shape, axis, sizes, [], cuts_of(shape, ())) for axis in range(shape.dimension)]
+    check_cell_count(math.prod(len(each) - 1 for each in lines))
+    return lines
+
+
+def mesh_on_lines(shape: Section, lines: Sequence[Floats]) -> Meshed:
+    """The mesh between these `tensor_lines`, which may be only some of them."""
+    cuts, grid = cuts_of(shape, ()), straight_grid(outline_of(shape), lines[X], lines[Y])
+    cells = (with_tube(grid, shape) if shape.casing else grid).cells.without_unused_points()
+    cells = trimmed(cells, cuts)
+    return _named(shape, _extrude(cells, lines[Z]) if isinstance(shape, Box) else cells, cuts)
+
+
+def _named(shape: Section, cells: Cells, cuts: Sequence[FlatFace]) -> Meshed:
+    """Cells that are labelled with their bar, with the names of their materials and faces."""
     fillings = {CONCRETE: str(shape.material)} | dict(enumerate(x.material for x in shape.bar))
     if shape.casing:
         fillings |= {TUBE: shape.casing.material} | dict(zip([GAP], shape.gaps, strict=False))
