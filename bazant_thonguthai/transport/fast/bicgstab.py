@@ -37,25 +37,22 @@ class BiCGStab:
     def _iterate(self, solution: np.ndarray, tolerance: float, most: int) -> tuple[int, int]:
         """All ranks get the same sums, and so take the same branches."""
         r, shadow, p, v, t = self._vectors
-        multiply, combine, dots = self._matrix.multiply, self._matrix.combine, self._dots
+        matrix, combine, total = self._matrix, self._matrix.combine, self._space.sum
         solution.fill(0)
         shadow[:] = p[:] = r
-        (rho,) = dots((r, r))
+        (rho,) = total(r @ r)
         if rho == 0:
             return 0, _REASON.CONVERGED_RTOL
         enough = tolerance**2 * rho
         for iteration in range(1, most + 1):
-            multiply(p, v)
-            alpha = _ratio(rho, *dots((shadow, v)))
-            combine(r, 1, -alpha, v)
-            if dots((r, r))[0] <= enough:
+            alpha = _ratio(rho, total(*matrix.multiply(p, v, shadow))[1])
+            if total(*matrix.subtract(r, alpha, v, v))[0] <= enough:
                 combine(solution, 1, alpha, p)
                 return iteration, _REASON.CONVERGED_RTOL
-            multiply(r, t)
-            omega = _ratio(*dots((t, r), (t, t)))
+            t_t, t_r = total(*matrix.multiply(r, t, r))
+            omega = _ratio(t_r, t_t)
             combine(solution, 1, alpha, p, omega, r)
-            combine(r, 1, -omega, t)
-            before, (left, rho) = rho, dots((r, r), (shadow, r))
+            before, (left, rho) = rho, total(*matrix.subtract(r, omega, t, shadow))
             if left <= enough:
                 return iteration, _REASON.CONVERGED_RTOL
             beta = _ratio(rho * alpha, before * omega)
@@ -63,9 +60,6 @@ class BiCGStab:
                 return iteration, _REASON.DIVERGED_BREAKDOWN
             combine(p, beta, 1, r, -beta * omega, v)
         return most, _REASON.DIVERGED_MAX_IT
-
-    def _dots(self, *pairs: tuple[np.ndarray, np.ndarray]) -> list[float]:
-        return self._space.sum(*(float(a @ b) for a, b in pairs))
 
 
 def _ratio(above: float, below: float) -> float:

@@ -140,16 +140,21 @@ void upper(const Rows *m, long first, long end, const double *y) {
   }
 }
 
-/* result ← D (D + L)⁻¹ A work, after `upper` with the same y. */
-void product(const Rows *m, long first, long end, const double *y, double *result) {
+/* result ← D (D + L)⁻¹ A work, after `upper` with the same y.
+   Adds result · result and result · w to `dots`, which saves a pass over the vectors. */
+void product(const Rows *m, long first, long end, const double *y, double *result, const double *w,
+             double *dots) {
+  double own[B] = {0}, mixed[B] = {0};
   for (long row = first; row < end; row++) {
     double sum[B], x[B], rest[B];
     EACH(a) sum[a] = y[B * row + a], x[a] = m->work[B * row + a], rest[a] = -x[a];
     add_block(m->excess, row, x, sum);
     subtract_couplings(m, m->earlier, row, sum);
     add_block(m->inverses, row, sum, rest);
+    EACH(a) own[a] += sum[a] * sum[a], mixed[a] += sum[a] * w[B * row + a];
     EACH(a) result[B * row + a] = sum[a], m->work[B * row + a] = rest[a];
   }
+  EACH(a) dots[0] += own[a], dots[1] += mixed[a];
 }
 
 /* x ← work, in the order of the nodes, and from ψ back to P. */
@@ -164,4 +169,18 @@ void combine(long size, double *restrict z, double kept, double a, const double 
   for (long i = 0; i < whole; i += 8)
     for (int j = 0; j < 8; j++) z[i + j] = kept * z[i + j] + a * x[i + j] + b * y[i + j];
   for (long i = whole; i < size; i++) z[i] = kept * z[i] + a * x[i] + b * y[i];
+}
+
+/* z ← z − a x, and dots ← z · z and z · w. */
+void subtract(long size, double *restrict z, double a, const double *x, const double *w, double *dots) {
+  const long whole = size & ~7L;
+  double own[8] = {0}, mixed[8] = {0};
+  for (long i = 0; i < whole; i += 8)
+    for (int j = 0; j < 8; j++) {
+      const double left = z[i + j] -= a * x[i + j];
+      own[j] += left * left, mixed[j] += left * w[i + j];
+    }
+  for (long i = whole; i < size; i++) z[i] -= a * x[i], own[0] += z[i] * z[i], mixed[0] += z[i] * w[i];
+  dots[0] = dots[1] = 0;
+  for (int j = 0; j < 8; j++) dots[0] += own[j], dots[1] += mixed[j];
 }

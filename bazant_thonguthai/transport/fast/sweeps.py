@@ -47,7 +47,8 @@ void factorise(const Rows *, long, long, double);
 void enter(const Rows *, const double *);
 void lower(const Rows *, long, long, double *);
 void upper(const Rows *, long, long, const double *);
-void product(const Rows *, long, long, const double *, double *);
+void product(const Rows *, long, long, const double *, double *, const double *, double *);
+void subtract(long, double *, double, const double *, const double *, double *);
 void leave(const Rows *, const double *, double *);
 void combine(long, double *, double, double, const double *, double, const double *);
 """
@@ -82,6 +83,7 @@ class SweptMatrix:
         self._values: dict[str, np.ndarray] = {}
         sizes = {"nodes": space.size, "entries": pattern.count}
         self._rows = ffi.new("Rows *", sizes | self._tables)
+        self._dots = ffi.new("double[2]")
         self._slope = self._null = ffi.NULL
         self._is_large = space.total_nodes >= _RELEASED_FROM * space.comm.size
 
@@ -117,10 +119,20 @@ class SweptMatrix:
         self._c.enter(self._rows, self._pointer(right_side))
         self._sweep(self._c.lower, self._downward, "work", self._pointer(into))
 
-    def multiply(self, vector: np.ndarray, into: np.ndarray) -> None:
-        given = self._pointer(vector)
+    def multiply(self, x: np.ndarray, z: np.ndarray, w: np.ndarray) -> list[float]:
+        """z ← the swept matrix times x. Returns this rank's share of z · z and z · w."""
+        given, dots = self._pointer(x), self._dots
+        dots[0] = dots[1] = 0.0
         self._sweep(self._c.upper, self._upward, "work", given)
-        self._sweep(self._c.product, self._downward, "work", given, self._pointer(into))
+        vectors = given, self._pointer(z), self._pointer(w)
+        self._sweep(self._c.product, self._downward, "work", *vectors, dots)
+        return list(dots)
+
+    def subtract(self, z: np.ndarray, a: float, x: np.ndarray, w: np.ndarray) -> list[float]:
+        """z ← z − a x. Returns this rank's share of z · z and z · w."""
+        pointer = self._pointer
+        self._c.subtract(self.size, pointer(z), a, pointer(x), pointer(w), self._dots)
+        return list(self._dots)
 
     def leave(self, solution: np.ndarray, into: np.ndarray) -> None:
         self._sweep(self._c.upper, self._upward, "work", self._pointer(solution))
