@@ -25,29 +25,34 @@ class Depth:
 
     @cached_property
     def of_nodes(self) -> np.ndarray:
-        """Ghosts included."""
-        return self.locate(self._space.points)[0]
+        """The depth of each node, ghosts included."""
+        points = self._space.points
+        if self._space.dim == 2 and 0 < len(lines := _joined(self._corners)) <= _CANDIDATES:
+            parts = (points[start : start + _CHUNK] for start in range(0, len(points), _CHUNK))
+            return np.concatenate([_distance(x, lines[:, None]).min(axis=0) for x in parts])
+        return self.locate(points)[0]
 
     @cached_property
     def of_cells(self) -> np.ndarray:
-        return self.of_nodes[self._space.cell_nodes].mean(axis=1)
+        return self._space.mean_of_corners(self.of_nodes)
 
     def locate(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Each point's depth, and the exposure of the nearest face: 0 and −1 if none is heated."""
         depth, exposure = np.zeros(len(points)), np.full(len(points), -1)
         for start in range(0, len(points) if len(self._corners) else 0, _CHUNK):
             part = points[start : start + _CHUNK]
-            candidates = self._candidates(part)
+            candidates = self._candidates(part, len(points))
             distances = _distance(part[:, None], self._corners[candidates])
             nearest = distances.round(12).argmin(axis=1)
             depth[start : start + _CHUNK] = distances.min(axis=1)
             exposure[start : start + _CHUNK] = self._exposure[candidates[range(len(part)), nearest]]
         return depth, exposure
 
-    def _candidates(self, points: np.ndarray) -> np.ndarray:
+    def _candidates(self, points: np.ndarray, wanted: int) -> np.ndarray:
+        """The facets with the nearest centres, for these points out of the `wanted` in all."""
         if len(self._corners) <= _CANDIDATES:
             return np.tile(np.arange(len(self._corners)), (len(points), 1))
-        if len(self._corners) * self._space.total_nodes > _FEW:
+        if len(self._corners) * wanted > _FEW:
             return np.sort(self._tree.query(points, _CANDIDATES)[1], axis=1)
         centres = self._corners.mean(axis=1)
         squares = sum((x[:, None] - y) ** 2 for x, y in zip(points.T, centres.T, strict=True))
@@ -58,6 +63,19 @@ class Depth:
         from scipy.spatial import KDTree
 
         return KDTree(self._corners.mean(axis=1))
+
+
+def _joined(segments: np.ndarray) -> np.ndarray:
+    """The same surface in fewer segments: those that continue each other along x or y are one."""
+    is_parallel = segments[:, 0] == segments[:, 1]
+    joined = [segments[~is_parallel.any(axis=1)]]
+    for across, along in ((0, 1), (1, 0)):
+        own = np.sort(segments[is_parallel[:, across]], axis=1)
+        own = own[np.lexsort((own[:, 0, along], own[:, 0, across]))]
+        is_first, is_last = np.ones((2, len(own)), dtype=bool)
+        is_first[1:] = is_last[:-1] = (own[1:, 0] != own[:-1, 1]).any(axis=1)
+        joined.append(np.stack([own[is_first, 0], own[is_last, 1]], axis=1))
+    return np.concatenate(joined)
 
 
 def _distance(points: np.ndarray, facets: np.ndarray) -> np.ndarray:
