@@ -67,7 +67,9 @@ class PressureCriterion(Criterion):
             if region.laws.pores
         }
         # Of each cell, as of the last `rate`.
-        self._hottest, self._pressure, self._tensile = np.zeros((3, body.space.cells))
+        self._hottest, self._pressure, self._tensile = (
+            np.zeros(body.space.cells) for _ in range(3)
+        )
 
     def rate(self, trial: Snapshot) -> np.ndarray:
         self._hottest = hottest = self.body.space.at_centres(trial.hottest)

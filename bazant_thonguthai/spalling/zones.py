@@ -77,9 +77,10 @@ class Zones:
     def _is_behind(self) -> np.ndarray:
         """For each side of each cell: is this cell on the steepest way out from the one beyond?"""
         space, depth = self._space, self._depth.of_cells
-        offsets = [space.across(x) - x[:, None] for x in self._space.centres.T]
-        distance = np.where(self._has_neighbour, np.linalg.norm(offsets, axis=0), np.inf)
-        rise = (space.across(depth) - depth[:, None]) / distance
+        squares = np.where(self._has_neighbour, 0.0, np.inf)  # of the distances between centres
+        for x in map(space.mean_of_corners, space.points.T):
+            squares += (space.across(x) - x[:, None]) ** 2
+        rise = (space.across(depth) - depth[:, None]) / np.sqrt(squares, out=squares)
         steepest = np.maximum(-rise.min(axis=1), 0.0)
         # A cell on the heated face has no cover, however its neighbours lie.
         steepest[np.isin(self._body.initial_side_exposure, self._body.heated).any(axis=1)] = 2.0
@@ -118,7 +119,7 @@ def far_side(body: Body, mirrors: Mapping[int, float]) -> tuple[np.ndarray, np.n
     space = body.space
     cells, sides = np.nonzero(space.across(np.ones(space.cells)) == 0)
     nodes = space.facet_nodes(cells, sides)
-    reach = np.linalg.norm(space.points[nodes].mean(axis=1) - space.centres[cells], axis=1)
+    reach = np.linalg.norm(space.points[nodes].mean(axis=1) - space.centres_of(cells), axis=1)
     depths = body.depth.of_nodes[nodes].mean(axis=1)
     is_far = depths - body.depth.of_cells[cells] > 0.9 * reach
     for axis, at in mirrors.items():

@@ -102,6 +102,8 @@ class BarMonitor:
         space, cells = self._space, self._cells
         volumes = space.cell_volumes[cells, None]
         moments = np.zeros((self._count, space.dim + 1))
-        np.add.at(moments, self._bar_of, np.c_[space.centres[cells], np.ones(len(cells))] * volumes)
+        np.add.at(
+            moments, self._bar_of, np.c_[space.centres_of(cells), np.ones(len(cells))] * volumes
+        )
         moments = np.reshape(space.sum(*moments.ravel()), moments.shape)
         return np.asarray(moments[:, :-1] / moments[:, -1:])

@@ -14,16 +14,19 @@ def equivalent_columns(coupling: Coupling, concrete_cells: np.ndarray) -> Row:
     if space.axisymmetric or space.dim == 3 or not space.any(concrete_cells):
         return {}
     cells = concrete_cells & coupling.body.live
-    nodes, shares = space.cell_nodes[cells], space.corner_volumes[cells]
+    theta, y = space.with_ghosts(coupling.now.theta), space.points[:, axis]
+    at_nodes = np.zeros(len(theta))
+    for nodes, shares in zip(space.cell_nodes.T, space.corner_volumes.T, strict=True):
+        at_nodes += np.bincount(nodes, shares * cells, len(theta))
 
-    def at_points(corners: np.ndarray) -> np.ndarray:
-        return np.append(corners, corners.mean(axis=1))
+    def at_points(values: np.ndarray) -> np.ndarray:
+        return np.append(values, space.mean_of_corners(values))
 
     # Simpson's rule: a third of each cell at its corners, and the rest at its centre.
     field = equivalent_field(
-        at_points(space.points[nodes, axis]),
-        np.append(shares / 3, 2 / 3 * shares.sum(axis=1)),
-        at_points(space.with_ghosts(coupling.now.theta)[nodes]),
+        at_points(y),
+        np.append(at_nodes / 3, 2 / 3 * space.cell_volumes * cells),
+        at_points(theta),
         total=lambda values: np.array(space.sum(*values)),
     )
     is_symmetric = axis in coupling.treatment.mirrors

@@ -48,7 +48,7 @@ def face_isotherms(
 
     def gathered(cells: np.ndarray, *columns: np.ndarray) -> np.ndarray:
         """Rows of the nearest face, the cell's width and these columns, from all ranks."""
-        own = np.column_stack([nearest.locate(space.centres[cells])[1], widths[cells], *columns])
+        own = np.column_stack([nearest.locate(space.centres_of(cells))[1], widths[cells], *columns])
         return np.concatenate(space.comm.allgather(own))
 
     on_surface = np.flatnonzero(is_concrete & (space.across(is_concrete) == 0).any(axis=1))
@@ -56,7 +56,8 @@ def face_isotherms(
     surface = gathered(on_surface, depths[on_surface].min(axis=1), warmest)
     remains = is_concrete & body.live
     deepest, hottest_left = space.max(
-        depths[is_concrete].max(initial=0.0), theta[remains].max(initial=0.0)
+        depths.max(axis=1)[is_concrete].max(initial=0.0),
+        theta.max(axis=1)[remains].max(initial=0.0),
     )
     fronts = []
     for level in _LEVELS:
@@ -94,7 +95,7 @@ def _heated_faces(case: Case, domain: Domain, body: Body) -> tuple[list[str], np
     An older folder does not keep the names of its faces, so there a [[boundary]] is one face.
     """
     space, names = body.space, list[str]()
-    side_face = np.full(space.cell_facets.shape, -1)
+    side_face = np.full(space.cell_facets.shape, -1, dtype=np.int16)
     for index in body.heated:
         given = case.boundary[index].faces
         named = [x for x in domain.faces if x != "all" and (x in given or "all" in given)]

@@ -61,7 +61,8 @@ class PeakMonitor:
         ]
         concrete_cells = np.array(is_concrete)[domain.cell_material]
         self._equivalent_columns = partial(equivalent_columns, coupling, concrete_cells)
-        self._concrete_nodes = np.unique(self._space.cell_nodes[concrete_cells])
+        self._concrete_nodes = np.zeros(len(self._space.points), dtype=bool)
+        self._concrete_nodes[self._space.cell_nodes[concrete_cells]] = True
         self._find_isotherms = partial(face_isotherms, case, domain, self._body, concrete_cells)
         self.face_isotherms: list[FaceIsotherms] = []
 

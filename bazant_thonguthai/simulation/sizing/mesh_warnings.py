@@ -11,6 +11,7 @@ from .cell_error import TOO_COARSE
 from .cell_sizes import FRONT_STEP, front_steps
 
 _FAR_TOO_COARSE = 5.0  # times the standard cell size; the peak pressure is then about 10 % high
+_CELLS_AT_ONCE = 4096  # which bounds the memory
 
 
 def front_coarseness(coupling: Coupling) -> tuple[float, float]:
@@ -22,19 +23,18 @@ def front_coarseness(coupling: Coupling) -> tuple[float, float]:
     space, body, now = coupling.space, coupling.body, coupling.now
     theta, pressure = space.with_ghosts(now.theta), space.with_ghosts(now.pressure)
     (highest,) = space.max(now.pressure[body.porous_volumes > 0].max(initial=0.0))
-    is_high = (pressure > 0.8 * highest)[space.cell_nodes] @ np.ones(space.cell_nodes.shape[1]) > 0
-    nodes = space.cell_nodes[is_high & body.live & body.porous_cells]
-    # Count only the edges that run nearly normal to the face. Cells may be long along it.
-    ends = nodes[:, local_edges(space.dim, nodes.shape[1])]
-    length = np.linalg.norm(space.points[ends[..., 0]] - space.points[ends[..., 1]], axis=-1)
-    size = np.ptp(body.depth.of_nodes[ends], axis=-1) if body.heated else length
-    is_inward = size / length >= 0.8 * (size / length).max(axis=1, keepdims=True)
-    excess = (
-        front_steps(theta[ends], pressure[ends]) * is_inward * (size > 0)
-    ).ravel() / FRONT_STEP
-    worst = (0.0, 0.0)
-    if excess.any():
-        worst = (float(excess.max()), float(size.flat[excess.argmax()] / excess.max()))
+    is_high = (pressure > 0.8 * highest)[space.cell_nodes].any(axis=1)
+    cells, worst = np.flatnonzero(is_high & body.live & body.porous_cells), (0.0, 0.0)
+    for first in range(0, len(cells), _CELLS_AT_ONCE):
+        nodes = space.cell_nodes[cells[first : first + _CELLS_AT_ONCE]]
+        # Count only the edges that run nearly normal to the face. Cells may be long along it.
+        ends = nodes[:, local_edges(space.dim, nodes.shape[1])]
+        length = np.linalg.norm(space.points[ends[..., 0]] - space.points[ends[..., 1]], axis=-1)
+        size = np.ptp(body.depth.of_nodes[ends], axis=-1) if body.heated else length
+        is_inward = size / length >= 0.8 * (size / length).max(axis=1, keepdims=True)
+        steps = front_steps(theta[ends], pressure[ends]) * is_inward * (size > 0)
+        if (excess := float(steps.max()) / FRONT_STEP) > worst[0]:
+            worst = (excess, float(size.flat[steps.argmax()]) / excess)
     return max(space.comm.allgather(worst))
 
 
