@@ -12,7 +12,7 @@ from timing import header, row
 PHASES = {
     "Pilot run, mesh and set-up": [("analysis", "__init__")],
     "Lagged laws and assembly": [("equations", "begin")],
-    "Isotherm": [("isotherm_limiter", "start_at"), ("isotherm_limiter", "descend")],
+    "Isotherm": [("limiter", "start_at"), ("limiter", "descend")],
     "Residual": [("equations", "residual")],
     "Jacobian": [("lumped", "fill_jacobian"), ("consistent", "fill_jacobian")],
     "Linear solves": [("bicgstab", "solve")],
@@ -29,8 +29,10 @@ def main(path: str) -> None:
     for (file, _, name), (*_, total_time, _) in pstats.Stats(profile).stats.items():
         key = file.rpartition("/")[2].removesuffix(".py"), name
         total[key] = max(total_time, total.get(key, 0))
-    seconds = {name: sum(total.get(key, 0) for key in keys) for name, keys in PHASES.items()}
-    seconds["The rest"] = total["to_folder", "run"] - sum(seconds.values())
+    seconds = {name: sum(total.get(key, 0.0) for key in keys) for name, keys in PHASES.items()}
+    if missing := [name for name, value in seconds.items() if not value]:
+        raise SystemExit(f"No function of the phase {missing[0]} was called. Update PHASES.")
+    seconds["The rest"] = total["run", "run"] - sum(seconds.values())
     print(f"{case.title}: {summary.steps} steps, {summary.newton_iterations} Newton iterations")
     header("Phase", "Share")
     for name, value in seconds.items():

@@ -104,21 +104,13 @@ def size() -> None:
 
 
 def large() -> None:
-    """The first two minutes of fire on large meshes, on two ranks."""
-    box = 'geometry={shape="box",width="58 mm",height="58 mm",length="58 mm"}'
-    meshes = {
-        "Section, 0.2 mm cells": ("numerics.cell_size=0.2 mm",),
-        "Box, 1 mm cells": (
-            box,
-            'boundary.0.faces=["left","bottom","front"]',
-            "numerics.cell_size=1 mm",
-        ),
-    }
-    header("Mesh", "Nodes", "Time, s", "Steps", "Newton", "Linear", "Memory of a rank, MB")
-    for name, settings in meshes.items():
-        run = solve("corner", *settings, "time.end=2 min", "numerics.accuracy=draft", ranks=2)
-        counts = (run.summary[key] for key in ("steps", "newton_iterations", "linear_iterations"))
-        row(name, run.summary["nodes"], f"{run.seconds:.0f}", *counts, f"{run.megabytes:.0f}")
+    """A million nodes: the work of rank 0 alone, and the memory."""
+    print(python(HERE / "large.py").output)
+
+
+def front() -> None:
+    """The most that a mesh which follows the drying front could save."""
+    print(python(HERE / "moving_mesh.py").output)
 
 
 def crowded() -> None:
@@ -181,6 +173,7 @@ if __name__ == "__main__":
         crowded,
         removal,
         ilu,
+        front,
         phases,
         messages,
         sweep,
