@@ -9,13 +9,14 @@ from mpi4py import MPI
 import numpy as np
 
 from ..case import Case
-from ..case.shapes import Mirror, Section
+from ..case.shapes import DIAGONAL, Mirror, Section
 from ..runtime.parallel import on_root
 from .core.cells import Cells, Ints, Meshed, gmsh_order, number_node_sets
 from .core.faces import assign_boundaries, face_table
 from .core.folding import Folding
 from .core.grading import Grading
 from .domain import Assigned, Domain, built_in_mesh, named_faces, share_out
+from .generate.diagonal import above_diagonal
 from .symmetry import unfolded
 
 
@@ -41,12 +42,16 @@ def folded_domain(
     def unfold() -> dict[str, Any]:
         nonlocal arrays
         assert isinstance(case.geometry, Section)
-        whole, nodes, cells = unfolded(built_in_mesh(case, grading, planes), planes, case.geometry)
+        used = tuple(plane for plane in planes if plane != DIAGONAL)
+        part = built_in_mesh(case, grading, used)
+        if DIAGONAL in planes and (half := above_diagonal(part)):
+            part, used = half, planes
+        whole, nodes, cells = unfolded(part, used, case.geometry)
         faces, claimed, insulated = assign_boundaries(whole, *named_faces(case))
         arrays = _arrays_of(whole, claimed) | {"source_of_nodes": nodes, "source_of_cells": cells}
         arrays["face_sides"] = face_table(whole.cells, faces)
         notes: dict[str, Any] = {"materials": whole.materials, "faces": list(faces)}
-        notes |= {"insulated": insulated, "planes": planes}
+        notes |= {"insulated": insulated, "planes": used}
         return notes | {"axisymmetric": whole.axisymmetric, "warnings": whole.warnings}
 
     notes = on_root(comm, unfold)

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..case import Case
-from ..case.shapes import ON_PLANE, Circle, HollowCore, Mirror, Section, Tee
+from ..case.shapes import DIAGONAL, ON_PLANE, Circle, HollowCore, Mirror, Rectangle, Section, Tee
 from .core.cells import Cells, Ints, Meshed, check_cell_count
 from .generate.built_in import faces_of, voids_among
 from .generate.outline import X, Y, Z, cuts_of, flat_faces
@@ -22,6 +22,7 @@ _OPPOSITES = {
         ("bottom_flange_top", "top_flange_underside"),
     ],
     Z: [("front", "back")],
+    DIAGONAL.axis: [("left", "bottom"), ("right", "top")],
 }
 _HISTORIES = ("gas", "surface", "incident_flux")
 
@@ -40,9 +41,11 @@ def mirror_planes(case: Case) -> tuple[Mirror, ...]:
         keys = {key: value for key, value in table if key not in ("faces", *_HISTORIES)}
         faces = shape.faces if "all" in table.faces else table.faces
         conditions |= dict.fromkeys(faces, (exposure, keys))
+    is_square = isinstance(shape, Rectangle) and abs(shape.width - shape.height) < ON_PLANE
+    has_diagonal = isinstance(shape, Circle) or (is_square and not shape.is_revolved)
     return tuple(
         plane
-        for plane in _middles(shape)
+        for plane in [DIAGONAL] * has_diagonal + _middles(shape)
         if all(conditions.get(a) == conditions.get(b) for a, b in _OPPOSITES[plane.axis])
         and bar_images(shape, plane) is not None
     )
@@ -64,10 +67,7 @@ def bar_images(shape: Section, plane: Mirror) -> Ints | None:
     """For each bar, the equal one that it is mirrored onto; None if some bar has none."""
     bars = np.array([[*bar.at, bar.diameter] for bar in shape.bar]).reshape(-1, 3)
     names = np.array([bar.material for bar in shape.bar])
-    images = bars.copy()
-    axis, at = plane
-    if axis != Z:
-        images[:, axis] = 2 * at - bars[:, axis]
+    images = bars if plane.axis == Z else plane.image(bars)
     alike = (np.abs(images[:, None] - bars) < ON_PLANE).all(axis=2) & (names[:, None] == names)
     return np.nonzero(alike)[1] if alike.any(axis=1).all() else None
 
@@ -80,16 +80,15 @@ def unfolded(part: Meshed, planes: Sequence[Mirror], shape: Section) -> tuple[Me
     points, corners, cell_bar = part.cells.points, part.cells.corners, part.cell_bar
     check_cell_count(len(corners) * 2 ** len(planes))
     node, cell = np.arange(len(points)), np.arange(len(corners))
-    for axis, at in planes:
-        bars = bar_images(shape, Mirror(axis, at))
+    for plane in planes:
+        bars = bar_images(shape, plane)
         if bars is None:
-            raise ValueError(f"The bars are not symmetric about {'xyz'[axis]} = {at:g} m.")
-        is_off = np.abs(points[:, axis] - at) > ON_PLANE
+            raise ValueError(f"The bars are not symmetric about {plane}.")
+        is_off = np.abs(plane.distance(points)) > ON_PLANE
         image = np.where(is_off, len(points) + np.cumsum(is_off) - 1, np.arange(len(points)))
-        mirrored = points[is_off]
-        mirrored[:, axis] = 2 * at - mirrored[:, axis]
+        mirrored = plane.image(points[is_off])
         points, node = np.concatenate([points, mirrored]), np.concatenate([node, node[is_off]])
-        turned_over = np.arange(corners.shape[1]) ^ (1 << axis)
+        turned_over = np.arange(corners.shape[1]) ^ (1 << max(plane.axis, 0))
         corners, cell = np.concatenate([corners, image[corners][:, turned_over]]), np.tile(cell, 2)
         cell_bar = np.concatenate([cell_bar, np.append(bars, -1)[cell_bar]])
     cells = Cells(points, corners, part.cells.label[cell])

@@ -11,8 +11,12 @@ import numpy as np
 
 from ..errors import InputError
 
-FORMAT = 2
-"""Of a result folder and all that is in it."""
+FORMAT = 3
+"""The version of a result folder and of all that is in it.
+
+Format 3 differs from 2 only in that a checkpoint's mirror planes may include the diagonal, which
+an earlier release would mistake for an axis.
+"""
 
 # Format 1 did not say which fields of a frame lie on nodes.
 FORMAT_1_ON_NODES = ("temperature_C", "pressure_MPa", "water_kg_m3", "relative_humidity")

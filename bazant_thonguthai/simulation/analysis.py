@@ -15,7 +15,7 @@ import numpy as np
 
 from ..case import Case
 from ..case.rating import kind_of_fire
-from ..case.shapes import Mirror
+from ..case.shapes import DIAGONAL, Mirror
 from ..mesh import Domain, Grading, build_domain
 from ..mesh.stored import folded_domain, notes_on
 from ..mesh.symmetry import mirror_planes
@@ -50,11 +50,18 @@ from .view import View
 
 
 def _planes(case: Case) -> tuple[Mirror, ...]:
-    """Those of its symmetry that no moment bends across, and that the user has left to us."""
+    """The planes of symmetry that the load respects, and that the case does not already name."""
     taken = {plane.axis for plane in getattr(case.geometry, "mirrors", ())}
     moments = (case.load.side_moment, case.load.moment) if case.load else ()
     taken |= {axis for axis, moment in enumerate(moments) if moment}
+    # Flakes would follow the skewed cells along the diagonal, and a member bends about one axis.
+    if any(moments) or case.member or case.spalling.mode == "remove" or _has_cavity(case):
+        taken.add(DIAGONAL.axis)
     return tuple(plane for plane in mirror_planes(case) if plane.axis not in taken)
+
+
+def _has_cavity(case: Case) -> bool:
+    return any(each.cavity for each in case.boundary)
 
 
 class Analysis:

@@ -4,6 +4,7 @@ from typing import Protocol, runtime_checkable
 
 import numpy as np
 
+from ..case.shapes import DIAGONAL
 from ..mesh.core.folding import Folding
 from ..physics.memory import THETA_MAX
 from .coupling import Coupling
@@ -52,7 +53,8 @@ class View:
         """Along each axis. Collective."""
         extent = self.space.extent()
         for axis, _ in self._folding.planes if self._folding else ():
-            extent[axis] *= 2
+            if axis != DIAGONAL.axis:
+                extent[axis] *= 2
         return extent
 
     def size(self) -> float:

@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
+from ..case.shapes import Mirror
 from ..mesh.core.cells import linked
 from ..mesh.space import TIE, Space
 from ..transport.body import Body
@@ -122,8 +123,8 @@ def far_side(body: Body, mirrors: Mapping[int, float]) -> tuple[np.ndarray, np.n
     reach = np.linalg.norm(space.points[nodes].mean(axis=1) - space.centres_of(cells), axis=1)
     depths = body.depth.of_nodes[nodes].mean(axis=1)
     is_far = depths - body.depth.of_cells[cells] > 0.9 * reach
-    for axis, at in mirrors.items():
-        is_far &= np.abs(space.points[nodes, axis] - at).max(axis=1) >= 1e-9
+    for plane in mirrors.items():
+        is_far &= np.abs(Mirror(*plane).distance(space.points[nodes])).max(axis=1) >= 1e-9
     return np.bincount(cells, is_far, space.cells) > 0, depths[is_far]
 
 

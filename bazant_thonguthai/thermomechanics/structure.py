@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from ..case.shapes import DIAGONAL
 from ..mechanics.section.fibres import Fibres, SectionLoad
 from ..mechanics.section.hot_stress import restrained_stress, section_stress
 from ..mechanics.section.prestress import prestrains, tendon_strain
@@ -31,6 +32,10 @@ class Structure:
     """Each cell is a fibre. Bodies with no plane section are fully restrained. Collective."""
 
     def __init__(self, body: Body, statics: Statics, sheets: SteelSheets) -> None:
+        # A section bends about its axes, so the half beyond a diagonal is put back as fibres.
+        self._has_diagonal = DIAGONAL.axis in statics.mirrors
+        mirrors = {axis: at for axis, at in statics.mirrors.items() if axis != DIAGONAL.axis}
+        statics = replace(statics, mirrors=mirrors)
         self.body, self.statics, self._sheets = body, statics, sheets
         space = self._space = body.space
         self.is_round = space.axisymmetric and space.dim == 1
@@ -41,6 +46,7 @@ class Structure:
             for name, region in zip(body.problem.materials, body.regions, strict=True)
             if (law := statics.laws.get(name))
         ]
+        self._fibre_cells = [(law, *self._with_images(cells)) for cells, law in self.bearing]
         self._copies = 2 ** len(statics.mirrors)
         self.load = self._whole_load()
         self._prestrains = self._find_prestrains()
@@ -69,7 +75,7 @@ class Structure:
             stresses = restrained_stress(fibres)
         stress = np.zeros(self._space.cells)
         for (cells, _), own in zip(self.bearing, stresses, strict=False):
-            stress[cells] = own * self.body.live[cells]
+            stress[cells] = own[: len(cells)] * self.body.live[cells]
         self._solved = state, self.body.live, stress, plane
         return stress
 
@@ -105,10 +111,8 @@ class Structure:
 
     def _whole_load(self) -> SectionLoad:
         statics, space = self.statics, self._space
-        cells = np.concatenate([cells for cells, _ in self.bearing])
-        area, *moments = space.sum(
-            self._areas[cells].sum(), *self._areas[cells] @ space.centres[cells]
-        )
+        cells, places = self._with_images(np.concatenate([cells for cells, _ in self.bearing]))
+        area, *moments = space.sum(self._areas[cells].sum(), *self._areas[cells] @ places)
         about = [statics.mirrors.get(axis, each / area) for axis, each in enumerate(moments)]
         self.area = area * self._copies
         axial = statics.axial + statics.stress * self.area
@@ -133,10 +137,17 @@ class Structure:
         space, areas = self._space, self._areas * self.body.live
         theta, hottest = space.at_centres(state.theta), space.at_centres(state.hottest)
         fibres = [
-            Fibres(law, space.centres[cells], areas[cells], theta[cells], hottest[cells])
-            for cells, law in self.bearing
+            Fibres(law, places, areas[cells], theta[cells], hottest[cells])
+            for law, cells, places in self._fibre_cells
         ]
         return fibres + self._sheets.fibres(state)
+
+    def _with_images(self, cells: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The cell and the position of each fibre that these cells stand for."""
+        places = self._space.centres[cells]
+        if self._has_diagonal:
+            return np.tile(cells, 2), np.concatenate([places, DIAGONAL.image(places)])
+        return cells, places
 
     def _total(self, values: np.ndarray) -> np.ndarray:
         if self._space.comm.size == 1:

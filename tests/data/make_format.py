@@ -35,7 +35,7 @@ with TemporaryDirectory() as scratch:
         title="A loaded column, stopped while it spalls",
         geometry={
             "shape": "rectangle",
-            "width": "70 mm",
+            "width": "60 mm",
             "height": "60 mm",
             "reinforcement": [bars],
         },

@@ -6,12 +6,15 @@ from geometry_helpers import BOX, CIRCLE, COARSE, I_SECTION, RECTANGLE, TEE, cas
 from hypothesis import HealthCheck, assume, given, settings
 from hypothesis import strategies as st
 
+from bazant_thonguthai.case.shapes import DIAGONAL
 from bazant_thonguthai.errors import InputError
 from bazant_thonguthai.mesh.core.cells import ROUND
 from bazant_thonguthai.mesh.generate.built_in import Sizes, mesh_shape
+from bazant_thonguthai.mesh.generate.diagonal import above_diagonal
 from bazant_thonguthai.mesh.symmetry import mirror_planes, unfolded
 
 SIZES = Sizes(COARSE, frozenset(["all"]), frozenset(["all"]), graded=True)
+SQUARE = RECTANGLE | {"width": "100 mm"}
 TUBE = {"material": "steel", "thickness": "5 mm", "gap_conductance": "200 W/m^2/K"}
 
 
@@ -38,16 +41,20 @@ def skew(cells):
 def check_unfolds(geometry, count):
     case = case_of(geometry, materials=["concrete", *["steel"] * ("steel" in repr(geometry))])
     shape, planes = case.geometry, mirror_planes(case)
+    axial = tuple(plane for plane in planes if plane != DIAGONAL)
+    reference, part = mesh_shape(shape, SIZES), mesh_shape(shape, SIZES, axial)
+    half = above_diagonal(part) if DIAGONAL in planes else None
+    part, planes = (half, planes) if half else (part, axial)
     assert len(planes) >= count
-    reference, part = mesh_shape(shape, SIZES), mesh_shape(shape, SIZES, planes)
     whole, node, cell = unfolded(part, planes, shape)
     size = volumes(whole.cells)
     assert size.min() > 0
     assert size == pytest.approx(volumes(part.cells)[cell], rel=1e-6)
     assert skew(whole.cells) < max(72, skew(reference.cells) + 1)
     folded = whole.cells.points.copy()
-    for axis, at in planes:
+    for axis, at in axial:
         folded[:, axis] = at - np.abs(folded[:, axis] - at)
+    folded = np.sort(folded) if half else folded
     assert np.allclose(folded, part.cells.points[node], atol=1e-12)
 
     assert whole.materials == reference.materials
@@ -68,7 +75,7 @@ def check_unfolds(geometry, count):
     surface = measure(whole.cells, whole.cells.exterior_sides())
     assert surface == pytest.approx(sum(lengths.values()))
     in_part = sum(measure(part.cells, sides) for sides in part.faces.values())
-    assert in_part * 2 ** len(planes) == pytest.approx(surface)
+    assert half or in_part * 2 ** len(planes) == pytest.approx(surface)
     return part, reference
 
 
@@ -77,7 +84,13 @@ def check_unfolds(geometry, count):
     [
         (RECTANGLE, 2),
         (I_SECTION, 2),
-        (CIRCLE, 2),
+        (CIRCLE, 3),
+        (SQUARE, 3),
+        (with_bars(SQUARE, (50, 50, 20)), 3),
+        (with_bars(SQUARE, (30, 30, 16)), 1),
+        (with_bars(SQUARE, (25, 70, 12), (70, 25, 12)), 1),
+        (with_bars(SQUARE, (40, 40, 10), (60, 40, 10), (40, 60, 10), (60, 60, 10)), 3),
+        (SQUARE | {"tube": TUBE}, 2),
         (with_bars(RECTANGLE, (100, 50, 25), (30, 50, 16), (170, 50, 16)), 2),
         (with_bars(RECTANGLE, (100, 50, 25), (73, 50, 25), (127, 50, 25)), 2),  # crowded
         (with_bars(RECTANGLE, (89, 30, 20), (111, 30, 20)), 1),  # near the plane
@@ -121,6 +134,14 @@ def test_random_sections_unfold_into_the_whole(geometry):
     except InputError:
         assume(False)
     check_unfolds(geometry, 1)
+
+
+@settings(max_examples=20, derandomize=True, deadline=None)
+@given(st.integers(110, 260), st.integers(20, 40), st.sampled_from([10, 16, 25]))
+def test_random_square_columns_unfold_from_an_eighth(width, axis_distance, diameter):
+    ends = (axis_distance, width - axis_distance)
+    square = {"shape": "rectangle", "width": f"{width} mm", "height": f"{width} mm"}
+    check_unfolds(with_bars(square, *((x, y, diameter) for x in ends for y in ends)), 3)
 
 
 @pytest.mark.parametrize("mirror", [["right", "top"], ["left", "bottom"], ["left", "right"]])
@@ -168,6 +189,14 @@ def fire(faces, **keys):
         (RECTANGLE | {"mirror": ["right"]}, [fire(["top", "bottom"])], "y"),
         (with_bars(RECTANGLE, (40, 50, 20), (160, 50, 16)), [fire("all")], "y"),
         (with_bars(RECTANGLE, (40, 40, 20), (160, 60, 20)), [fire("all")], ""),
+        (SQUARE, [fire("all")], "/xy"),
+        (SQUARE, [fire(["left", "bottom"])], "/"),
+        (SQUARE, [fire(["left", "top"])], ""),
+        (SQUARE, [fire("left"), fire("bottom", sealed=True)], ""),
+        (SQUARE | {"axisymmetric": True, "inner_diameter": "1 m"}, [fire("all")], "y"),
+        (SQUARE | {"mirror": ["right", "top"]}, [fire("all")], "/"),
+        (SQUARE | {"mirror": ["right"]}, [fire("all")], "y"),
+        (with_bars(SQUARE, (30, 50, 16), (70, 50, 16)), [fire("all")], "xy"),
         (TEE, [fire("all")], "x"),
         (I_SECTION, [fire(["web", "top_flange_underside", "bottom_flange_top"])], "xy"),
         (I_SECTION, [fire(["web", "top_flange_underside"])], "x"),
@@ -176,7 +205,7 @@ def fire(faces, **keys):
 )
 def test_planes_need_the_shape_its_bars_and_its_conditions(geometry, boundaries, axes):
     planes = mirror_planes(case_of(geometry).replace({"boundary": boundaries}))
-    assert "".join("xyz"[axis] for axis, _ in planes) == axes
+    assert "".join("xyz/"[axis] for axis, _ in planes) == axes
 
 
 def test_bars_of_unlike_steels_are_no_images():

@@ -1,6 +1,6 @@
 """One model for each built-in shape."""
 
-from .base import GAP_WIDTH, ON_PLANE, Layer, Mirror, Shape, reading_order
+from .base import DIAGONAL, GAP_WIDTH, ON_PLANE, Layer, Mirror, Shape, reading_order
 from .hollow_core import HollowCore
 from .layered import Cylinder, Layered, Wall
 from .reinforced import Section
@@ -8,6 +8,7 @@ from .reinforcement import Bar
 from .sections import Box, Circle, Flanged, ISection, Rectangle, Tee, Upright
 
 __all__ = [
+    "DIAGONAL",
     "GAP_WIDTH",
     "ON_PLANE",
     "Bar",

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Annotated, Any, ClassVar, NamedTuple, Self
 
+import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
 from ...physics.materials import Material
@@ -27,10 +28,29 @@ def reading_order(key: str) -> int:
 
 
 class Mirror(NamedTuple):
-    """The plane on which coordinate `axis` (0 for x) equals `at`."""
+    """The plane on which coordinate `axis` (0 for x) equals `at`, or the `DIAGONAL`."""
 
     axis: int
     at: float
+
+    def distance(self, points: np.ndarray) -> np.ndarray:
+        """Of points from the plane, which is negative on its low side."""
+        if self == DIAGONAL:
+            return np.asarray((points[..., 0] - points[..., 1]) / np.sqrt(2))
+        return np.asarray(points[..., self.axis] - self.at)
+
+    def image(self, points: np.ndarray) -> np.ndarray:
+        """The mirror images of points."""
+        images = np.array(points, dtype=float)
+        if self == DIAGONAL:
+            images[..., :2] = points[..., 1::-1]
+        else:
+            images[..., self.axis] = 2 * self.at - points[..., self.axis]
+        return images
+
+
+DIAGONAL = Mirror(-1, 0.0)
+"""The plane x = y, whose low side has x < y. A list of planes holds it first."""
 
 
 class Layer(Table):

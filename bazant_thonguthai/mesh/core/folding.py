@@ -25,7 +25,7 @@ class Folding:
 
     def fold(self, point: Sequence[float]) -> list[float]:
         """The place in the part that has the same values."""
-        folded = list(point)
-        for axis, at in self.planes:
-            folded[axis] = min(folded[axis], 2 * at - folded[axis])
-        return folded
+        folded = np.array(point)
+        for plane in reversed(self.planes):
+            folded = plane.image(folded) if plane.distance(folded) > 0 else folded
+        return list(folded.tolist())

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ...case.shapes import DIAGONAL
 from ...mechanics.section.equivalent_field import equivalent_field
 from ...output.history import Row
 from ...physics.water import ZERO_CELSIUS
@@ -14,7 +15,7 @@ def equivalent_columns(coupling: Coupling, concrete_cells: np.ndarray) -> Row:
     if space.axisymmetric or space.dim == 3 or not space.any(concrete_cells):
         return {}
     cells = concrete_cells & coupling.body.live
-    theta, y = space.with_ghosts(coupling.now.theta), space.points[:, axis]
+    theta = space.with_ghosts(coupling.now.theta)
     at_nodes = np.zeros(len(theta))
     for nodes, shares in zip(space.cell_nodes.T, space.corner_volumes.T, strict=True):
         at_nodes += np.bincount(nodes, shares * cells, len(theta))
@@ -23,12 +24,12 @@ def equivalent_columns(coupling: Coupling, concrete_cells: np.ndarray) -> Row:
         return np.append(values, space.mean_of_corners(values))
 
     # Simpson's rule: a third of each cell at its corners, and the rest at its centre.
-    field = equivalent_field(
-        at_points(y),
-        np.append(at_nodes / 3, 2 / 3 * space.cell_volumes * cells),
-        at_points(theta),
-        total=lambda values: np.array(space.sum(*values)),
-    )
+    areas, theta = np.append(at_nodes / 3, 2 / 3 * space.cell_volumes * cells), at_points(theta)
+    y = at_points(space.points[:, axis])
+    if DIAGONAL.axis in coupling.treatment.mirrors:  # an image's y is its source's x
+        y = np.append(y, at_points(space.points[:, 0]))
+        areas, theta = np.tile(areas, 2), np.tile(theta, 2)
+    field = equivalent_field(y, areas, theta, lambda values: np.array(space.sum(*values)))
     is_symmetric = axis in coupling.treatment.mirrors
     return {
         "equivalent_temperature_C": field and field.uniform - ZERO_CELSIUS,
