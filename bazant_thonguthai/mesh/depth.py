@@ -6,13 +6,13 @@ import numpy as np
 
 from .space import Space
 
-_CANDIDATES = 12  # facets, nearest by their centres, among which the nearest of all is sought
+_CANDIDATES = 12  # facets tried for each point: those with the nearest centres
 _CHUNK = 2_000
-_FEW = 5_000_000  # pairs of a node and a facet: trying them all is quicker than importing a tree
+_FEW = 5_000_000  # pairs of a point and a facet: trying them all is quicker than importing a tree
 
 
 class Depth:
-    """Below the sides of cells whose `exposure` is not negative. Making it is collective."""
+    """The distance to the sides whose `exposure` is not negative. Making it is collective."""
 
     def __init__(self, space: Space, exposure: np.ndarray) -> None:
         self._space = space

@@ -106,7 +106,7 @@ def create_mesh(
 
 
 class LocalPart:
-    """Picks this rank's share out of data in the numbering of the whole mesh."""
+    """Selects this rank's part of data that is numbered as in the whole mesh."""
 
     def __init__(self, mesh: dolfinx.mesh.Mesh, held: int) -> None:
         """This rank gave `held` cells to `create_mesh`. Collective."""

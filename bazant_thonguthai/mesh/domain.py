@@ -86,7 +86,7 @@ def build_domain(case: Case, grading: Grading | None, comm: MPI.Comm) -> Domain:
 
 
 def find_strata(case: Case, comm: MPI.Comm) -> SurfaceLayers | None:
-    """Of a user's mesh as it was given; None if nothing heats it. Collective."""
+    """The layers below the heated faces of a user's unrefined mesh, if it has any. Collective."""
     source = _gathered(case)
 
     def find() -> SurfaceLayers | None:
@@ -168,7 +168,7 @@ def _sizes(case: Case, grading: Grading | None) -> Sizes:
 
 
 def _gathered(case: Case) -> RawMesh | None:
-    """A DOLFINx mesh that the case holds, on rank 0. Collective."""
+    """If the case holds a DOLFINx mesh, gather it on rank 0. Collective."""
     shape: Any = case.geometry
     if shape.shape is not None or isinstance(shape.mesh, Path):
         return None
@@ -204,7 +204,7 @@ def _imported_file(
     anchored: tuple[tuple[str, bool], ...],
     material: str | None,
 ) -> Meshed:
-    """Kept from `find_strata` until `build_domain`, so that Gmsh meshes a script only once."""
+    """Import a mesh file. The cache lets `find_strata` and `build_domain` share one Gmsh run."""
     return import_body(path, unit, axisymmetric, dict(anchored), material)
 
 

@@ -21,8 +21,8 @@ SHARPEST_CURVE = np.radians(46)
 class Probes:
     """Points located once in a domain. Collective.
 
-    Each is held by exactly one rank, in a cell that does not depend on the number of ranks.
-    Where cells meet, that is one of the `preferred` ones if there is any.
+    Each probe is held by exactly one rank, in a cell that does not depend on the number of ranks.
+    A probe on the border between cells is put in a `preferred` cell, if one touches it.
     A first-order field at probe `held[i]` is `weights[i] @ values[dofmap[cells[i]]]`.
     """
 
@@ -126,7 +126,7 @@ def _nearest_weights(
 def _bulge_near(domain: Domain, point: Floats) -> float:
     """How far the true surface may stand outside the mesh near `point`. Collective.
 
-    That is next to nothing on a flat face, and grows with the angle between neighbouring sides.
+    The distance is negligible on a flat face, and grows with the angle between neighbouring sides.
     """
     mesh = domain.mesh
     dimension = mesh.geometry.dim

@@ -14,7 +14,7 @@ from ..runtime.compatibility import cell_points
 from ..runtime.jit.kernels import compile_form
 
 VERTEX_RULE = {"quadrature_rule": "vertex", "quadrature_degree": 1}
-TIE = 1e-6  # values that differ by a smaller share are equal, as far as a solve can tell
+TIE = 1e-6  # a smaller relative difference is within the solver's error, and counts as a tie
 _ROUNDING = 1e-11  # of the volume of a cell that is far smaller than its distance from the origin
 
 
@@ -71,7 +71,7 @@ class Space:
 
     @property
     def is_one_line(self) -> bool:
-        """Whether it is 1-D and on one rank, so that incomplete factors of a matrix are exact."""
+        """Whether the mesh is 1-D and on one rank, where an incomplete factorisation is exact."""
         return bool(self.dim == self.comm.size == 1)
 
     @cached_property
@@ -141,14 +141,14 @@ class Space:
         return self.summed(fem.assemble_vector(np.zeros(len(self._values)), form))
 
     def summed(self, shares: np.ndarray) -> np.ndarray:
-        """Give the shares at ghosts to the ranks that own them."""
+        """The sums at this rank's nodes, including what other ranks hold at their ghosts."""
         self._values[:] = shares
         if self._is_split:
             self._shared.scatter_reverse(la.InsertMode.add)
         return self._values[: self.size].copy()
 
     def assign(self, target: np.ndarray, values: np.ndarray) -> None:
-        """To an array with room for the ghosts."""
+        """Copy this rank's nodal values into `target`, and update the ghosts that follow them."""
         target[: self.size] = values
         self.update_ghosts(target)
 
@@ -167,7 +167,7 @@ class Space:
         return self.mean_of_corners(self.with_ghosts(values) if self._is_split else values)
 
     def mean_of_corners(self, values: np.ndarray) -> np.ndarray:
-        """In each cell, of nodal values that include the ghosts."""
+        """The mean in each cell of nodal values, which must include the ghosts."""
         first, *others = self.cell_nodes.T
         total: np.ndarray = values.take(first).astype(float, copy=False)
         for nodes in others:
@@ -223,7 +223,7 @@ class Space:
     def largest(self, values: np.ndarray) -> tuple[float, tuple[float, ...]]:
         """The largest nodal value and where it is; NaN counts as infinite.
 
-        Of places that tie, as mirror images do, the first by its coordinates is given.
+        If several places tie, as mirror images do, the one with the lowest coordinates is given.
         """
         values = np.where(np.isnan(values), np.inf, values)
         (top,) = self.max(values.max(initial=-np.inf))

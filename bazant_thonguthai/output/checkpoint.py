@@ -1,4 +1,4 @@
-"""`checkpoint.h5`: all that a run needs to go on, on any number of ranks."""
+"""`checkpoint.h5`: everything that a run needs to resume, on any number of ranks."""
 
 import json
 import os
@@ -50,7 +50,7 @@ def write_checkpoint(
 
 
 def find_checkpoint(folder: Path, case: Case) -> Checkpoint | None:
-    """The one that `case` can go on from. None if no run has got beyond its start there."""
+    """The checkpoint from which `case` can resume; None if the folder has nothing to resume."""
     if not os.path.exists(folder / CHECKPOINT):
         if os.path.exists(folder / SUMMARY) and os.path.exists(folder / frame_name(1)):
             raise InputError(
@@ -81,7 +81,7 @@ def find_checkpoint(folder: Path, case: Case) -> Checkpoint | None:
 
 
 def _fitting(files: RunFiles, on: str, name: str, values: np.ndarray) -> np.ndarray:
-    """Of a symmetric body it holds only the part that is solved."""
+    """Check an array's length. A checkpoint holds only the solved part of a symmetric body."""
     source = files.mesh.get(f"source_of_{on}")
     if source is None or values.shape != (source.max() + 1,):
         return files.fitting(on, name, values)

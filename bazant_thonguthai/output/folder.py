@@ -1,4 +1,4 @@
-"""A result folder: one run at a time, no file half written, and none of the user's touched."""
+"""A result folder: locked by one run, never half written, and safe for the user's own files."""
 
 import errno
 import fcntl
@@ -81,7 +81,7 @@ def reach_disk(paths: Iterable[Path]) -> None:
             try:
                 os.fsync(descriptor)
             except OSError as error:
-                if error.errno not in (errno.EINVAL, errno.ENOTSUP):  # some cannot, for a folder
+                if error.errno not in (errno.EINVAL, errno.ENOTSUP):  # folders, on some systems
                     raise
             finally:
                 os.close(descriptor)
@@ -93,13 +93,13 @@ def explaining_write_errors(path: Path) -> Iterator[None]:
         yield
     except OSError as error:
         raise OutputError(
-            f"{path} could not be written: {error.strerror or error}. Make room or mend the "
-            "permissions; what was already written is intact, and --resume goes on from it."
+            f"{path} could not be written: {error.strerror or error}. Make room or correct the "
+            "permissions. What was already written is intact, and --resume continues from it."
         ) from None
 
 
 class Folder:
-    """Used by one rank only. It holds the folder until `close`, or until the process ends.
+    """A result folder, which one rank locks until `close` or until the process ends.
 
     Earlier results there are refused, unless `reuse` allows them, or `unique` asks for the first
     free one of `path`, `path-2`, `path-3` and so on.
@@ -125,7 +125,7 @@ class Folder:
             self.refuse_contents(self._reuse)
 
     def claim(self, replace: bool) -> Path:
-        """Make the folder and hold it. Only `replace` accepts results that came after `check`."""
+        """Make and lock the folder. Results written since `check` are refused unless `replace`."""
         first = self.path if self.path.name not in ("", "..") else self.path.resolve()
         for number in count(2):
             try:
@@ -144,7 +144,7 @@ class Folder:
             self._lock = None
 
     def adopt(self, files: Iterable[Path]) -> None:
-        """Note further files as ours, to be removed when the results are overwritten."""
+        """Record further files as the run's own, to be removed when the results are overwritten."""
         names = {file.relative_to(self.path).as_posix() for file in files}
         case = _digest(self.path / CASE) if CASE in names else self._manifest().get("case")
         self._write_manifest(names | self.adopted(), case)
@@ -167,7 +167,7 @@ class Folder:
         self._write_manifest(spared, self._manifest().get("case"))
 
     def keep_edited_case(self) -> None:
-        """Before `case.toml` is written again, copy it if someone has worked on it."""
+        """Before `case.toml` is written again, keep a copy if the user has edited it."""
         case, ours = self.path / CASE, self._manifest().get("case")
         with explaining_write_errors(case):
             if ours and case.is_file() and _digest(case) != ours:
@@ -198,8 +198,8 @@ class Folder:
             )
         if present and not reuse:
             raise _Taken(
-                f"{self.path} already holds results. Choose another folder with --out, go on "
-                "from them with --resume, or replace them with --overwrite."
+                f"{self.path} already holds results. Choose another folder with --out, "
+                "continue them with --resume, or replace them with --overwrite."
             )
         if present:
             check_format(self._manifest().get("format", FORMAT), self.path)
@@ -209,7 +209,7 @@ class Folder:
 
     def _claim(self, reuse: bool) -> None:
         self._hold_if_ours()
-        self.refuse_contents(reuse)  # before anything is added to a folder that is not for us
+        self.refuse_contents(reuse)  # before adding anything to a folder that is not ours
         try:
             (self.path / FRAMES).mkdir(parents=True, exist_ok=True)
         except OSError as error:
@@ -222,7 +222,7 @@ class Folder:
         self.adopt([])
 
     def _is_ours(self) -> bool:
-        # The summary speaks for a folder that was copied without its hidden files.
+        # The summary identifies a folder that was copied without its hidden files.
         versions = _read_table(self.path / SUMMARY).get("versions")
         return bool(self._manifest()) or (
             isinstance(versions, dict) and "bazant-thonguthai" in versions
@@ -241,7 +241,7 @@ class Folder:
         write_whole(self.path / _MANIFEST, json.dumps(manifest))
 
     def _hold_if_ours(self) -> None:
-        # A run that seeks a free folder must not turn another away from one that it only looks at.
+        # A run that is searching for a free folder must not lock the ones that it only inspects.
         if not self._unique and self._is_ours():
             self._hold()
 
@@ -250,7 +250,7 @@ class Folder:
             return
         with explaining_write_errors(self.path):
             self._lock = open(self.path / _LOCK, "a")  # noqa: SIM115
-        # The ranks of a job that has just been killed may take a moment to go.
+        # The ranks of a job that has just been killed may take a moment to exit.
         deadline = time.monotonic() + _LOCK_TIMEOUT * self._reuse
         while _is_held_by_another(self._lock):
             if time.monotonic() >= deadline:
@@ -263,7 +263,7 @@ class Folder:
 
 
 class _Taken(InputError):
-    """This folder will not do, though another name would."""
+    """This folder cannot be used, but one with another name could."""
 
 
 def _is_held_by_another(lock: IO[str]) -> bool:

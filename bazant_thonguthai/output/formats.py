@@ -31,7 +31,7 @@ def check_format(found: object, path: Path) -> None:
 
 
 def from_description_1(old: Mapping[str, Any]) -> dict[str, Any]:
-    """It had three fields to draw, and a material was porous if it had a strength limit."""
+    """Convert a description. Format 1 drew three fields, and only porous materials had limits."""
     materials = [each | {"porous": bool(each["limit_C_MPa"])} for each in old["materials"]]
     fields = [
         ("temperature_C", "Temperature", "°C", "inferno", False),
@@ -49,7 +49,7 @@ def from_checkpoint_1(
     description: Mapping[str, Any],
     warnings: list[str],
 ) -> dict[str, Any]:
-    """Its rows had no names, and what is known of its mesh stands in the folder's other files."""
+    """Convert a checkpoint. Format 1 left its rows unnamed, and described the mesh elsewhere."""
     old, seen = notes["evolution"], notes["extremes"]
     materials = [each["name"] for each in description["materials"]]
     rows = ["theta", "pressure", "theta_max"]

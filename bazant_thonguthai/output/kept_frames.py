@@ -12,8 +12,8 @@ MOST_BYTES = 256 * 2**20  # of frames, on all ranks together
 class KeptFrames:
     """Frames by their row of the history, in about `room` bytes.
 
-    When they outgrow it every second one goes, but never the first, the last, or that of the
-    highest pressure.
+    When they need more, every second frame is dropped. The first frame, the last, and the one with
+    the highest pressure are always kept.
     """
 
     def __init__(self, description: dict[str, Any], mesh: dict[str, np.ndarray], room: int) -> None:
@@ -45,5 +45,5 @@ class KeptFrames:
             return []
         return [
             f"To save memory, only {len(self.frames)} of the {self.count} frames are kept. The "
-            "history and the summary are whole. Give `out`, a folder, to keep every frame."
+            "history and the summary are complete. Give `out`, a folder, to keep every frame."
         ]

@@ -41,7 +41,10 @@ _DESCRIPTION_KEYS = ("dimension", "spalling", "materials", "boundaries", "probes
 
 @dataclass(frozen=True, eq=False)
 class Results:
-    """`history` maps each column of `history.csv` to an array, with NaN for an empty cell."""
+    """The summary, the history and the frames of a run.
+
+    `history` maps each column of `history.csv` to an array, with NaN for an empty cell.
+    """
 
     summary: Summary
     history: dict[str, np.ndarray]
@@ -68,7 +71,7 @@ class Results:
     def frame(self, time: float | str | pint.Quantity | None = None) -> pyvista.UnstructuredGrid:
         """The fields at an output time: in seconds, or with a unit as in "10 min".
 
-        By default, the last.
+        The default is the last output time.
         """
         index = len(self.times) - 1 if time is None else self._row_at(_seconds(time))
         stored = self._stored
@@ -146,7 +149,7 @@ class RunFiles:
         return _read(self.path(names.frame_name(index)), read)
 
     def fitting(self, on: str, name: str, values: np.ndarray) -> np.ndarray:
-        """`values`, if there is one for each of the mesh's "nodes" or "cells"."""
+        """Check that `values` has an entry for each of the mesh's "nodes" or "cells"."""
         if values.shape != (len(self.mesh["points" if on == "nodes" else on]),):
             raise ValueError(f"{name} does not fit {names.MESH}")
         return values
@@ -162,7 +165,7 @@ class RunFiles:
         return found if "fields" in found else from_description_1(found)
 
     def loaded_section(self) -> LoadedSection | None:
-        """At failure, or at its weakest; None if the run has not written one."""
+        """The loaded section at failure, or at its weakest; None if the run wrote none."""
         from ..mechanics.section.record import LoadedSection
 
         def read(path: Path) -> LoadedSection | None:

@@ -1,4 +1,4 @@
-"""Whole meshes as NumPy arrays, before they are shared among the ranks."""
+"""Meshes as NumPy arrays, before they are distributed among the ranks."""
 
 from __future__ import annotations
 
@@ -154,10 +154,10 @@ def grid_corners(nodes: Ints) -> Ints:
 
 
 def linked(count: int, first: Ints, second: Ints) -> Ints:
-    """For each of `count` things, the number of the cluster that these pairs link it to.
+    """The connected component of each of `count` vertices, given the two ends of each edge.
 
-    Clusters are numbered in the order of their lowest members (Shiloach and Vishkin 1982). SciPy
-    has this, but takes longer to import than a run spends here.
+    Components are numbered in the order of their lowest vertices (Shiloach and Vishkin 1982).
+    SciPy has such a function, but importing it takes longer than a run spends here.
     """
     root = np.arange(count)
     while len(first):

@@ -6,7 +6,7 @@ import numpy as np
 
 from .cells import Floats
 
-_CANDIDATES = 6  # of each size of side, the nearest by their centres
+_CANDIDATES = 6  # sides tried in each size class: those with the nearest centres
 _CHUNK = 5_000
 
 

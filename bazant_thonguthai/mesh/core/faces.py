@@ -17,7 +17,7 @@ def assign_boundaries(
     heats: Sequence[bool] = (),
     faces: dict[str, Ints] | None = None,
 ) -> tuple[dict[str, Ints], list[Ints], tuple[str, ...]]:
-    """The faces with an area, the sides of each table, and those left as planes of symmetry.
+    """The faces that have an area, the sides of each [[boundary]], and the faces left insulated.
 
     `heats` says which tables heat their faces. `faces` is `faces_off_axis(body)`, which must be
     given if `body` holds only some of the cells.
@@ -61,7 +61,7 @@ def table_of_sides(nodes: Mapping[str, Ints], corners: int) -> Ints:
 
 
 def enclosed_voids(cells: Cells) -> list[Ints]:
-    """The sides round each void: a connected part of the surface whose normals point into it."""
+    """The sides around each void: a connected part of the surface whose normals point into it."""
     sides = cells.exterior_sides()
     nodes = cells.side_corners(sides)
     if nodes.shape[1] == 1:
@@ -73,7 +73,7 @@ def enclosed_voids(cells: Cells) -> list[Ints]:
 
 
 def revolved_voids(cells: Cells) -> list[Ints]:
-    """The same when the axis may close a void: those of the section together with its image."""
+    """The voids of an axisymmetric body, which the axis may close."""
     radius = cells.points[:, 0]
     count = len(radius)
     image = np.where(radius > 1e-9 * radius.max(), count + np.arange(count), np.arange(count))

@@ -1,4 +1,4 @@
-"""Wanted cell sizes, and the grid lines that follow them along one axis."""
+"""Required cell sizes, and the grid lines that follow them along one axis."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ SLOPE = 0.2
 
 @dataclass(frozen=True)
 class Grading:
-    """The wanted cell size in metres: linear between the points `at`, held beyond them.
+    """The required cell size in metres: linear between the points `at`, and constant beyond.
 
     For a wall or a cylinder `at` is the coordinate x. For other shapes it is the depth below
     the nearest heated face, and `size` is measured normal to that face.
@@ -54,19 +54,19 @@ def within(start: float, end: float, size: float) -> Grading:
 
 
 def grid_lines(
-    breaks: Sequence[float], wishes: Sequence[Grading], slits: Sequence[float] = ()
+    breaks: Sequence[float], gradings: Sequence[Grading], slits: Sequence[float] = ()
 ) -> Floats:
-    """The fewest lines that include `breaks` and space themselves as the finest wish asks.
+    """The fewest lines that include `breaks` and are spaced as the finest of `gradings` requires.
 
     Lines are then added at `slits`, so that the thin cells which they cut off refine no others.
     """
     fixed = np.unique(np.round(breaks, 12))
-    x = _sample_points(fixed, wishes)
-    size = np.asarray(np.min([wish(x) for wish in wishes], axis=0), dtype=float)
+    x = _sample_points(fixed, gradings)
+    size = np.asarray(np.min([grading(x) for grading in gradings], axis=0), dtype=float)
     ends = np.searchsorted(x, fixed)
     spans = list(pairwise(ends))
     if np.ptp(size) > 0:
-        # A short span holds smaller cells than were asked for; let its neighbours lead up to them.
+        # A short span holds smaller cells than were asked for; grade its neighbours to match.
         size = _limit_growth(x, size)
         count = _cells_up_to(x, size)
         for start, end in spans:
@@ -92,9 +92,9 @@ def _whole(cells: float) -> int:
     return max(1, int(np.ceil(cells - 1e-3)))
 
 
-def _sample_points(fixed: Floats, wishes: Sequence[Grading]) -> Floats:
-    """Points that resolve the wanted size: crowded toward each of its kinks."""
-    kinks = np.concatenate([fixed, *(wish.at for wish in wishes)])
+def _sample_points(fixed: Floats, gradings: Sequence[Grading]) -> Floats:
+    """Points that resolve the required cell size. They are closest together at its kinks."""
+    kinks = np.concatenate([fixed, *(grading.at for grading in gradings)])
     kinks = np.unique(np.clip(kinks, fixed[0], fixed[-1]))
     half = np.geomspace(1e-5, 0.5, max(4, min(200, 50_000 // len(kinks))))
     between = kinks[:-1, None] + np.diff(kinks)[:, None] * np.append(half, 1 - half)

@@ -41,7 +41,7 @@ def cgroup_limits(root: Path) -> list[int]:
 
 
 def _ranks_here(ranks: int) -> int:
-    """As the launcher says, since rank 0 meshes alone and cannot ask the others."""
+    """The ranks on this machine, from the launcher's variables: rank 0 may be meshing alone."""
     for name in ("OMPI_COMM_WORLD_LOCAL_SIZE", "MPI_LOCALNRANKS"):
         with suppress(KeyError, ValueError):
             return min(int(os.environ[name]), ranks)

@@ -16,7 +16,7 @@ class Block:
     corners: Ints  # rows of points, in the order of Gmsh and VTK: round each quadrilateral
     group: int | None
     curved: bool = False  # the elements had further nodes, which were dropped
-    free: bool = False  # sides, of which only those on the surface are meant
+    free: bool = False  # the elements are sides, and only those on the surface count
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ class RawMesh:
     has_circles: bool = False  # it was meshed here, from a script that draws circles
 
     def name(self, dimension: int, group: int) -> str:
-        """With ordinary spaces, since a case can name no other kind, and without padding."""
+        """The names stripped and with ordinary spaces, the only kind that a case can name."""
         return re.sub(r"\s", " ", self.names.get((dimension, group), "")).strip(" \0") or str(group)
 
 

@@ -56,8 +56,8 @@ class Sizes:
     def doubled(self) -> Sizes:
         return replace(self, grading=Grading(self.grading.at, 2 * self.grading.size))
 
-    def wishes(self, planes: Sequence[FlatFace], extent: float, prismatic: bool) -> list[Grading]:
-        """Wanted sizes along the axis normal to `planes`."""
+    def gradings(self, planes: Sequence[FlatFace], extent: float, prismatic: bool) -> list[Grading]:
+        """The limits on the cell size along the axis normal to `planes`."""
         if not self.graded:
             return [self.grading]
         coarsest = float(np.max(self.grading.size))
@@ -160,9 +160,9 @@ def _section(shape: Section, sizes: Sizes, cuts: Sequence[FlatFace]) -> Cells:
 
 
 def _beside_core(plank: HollowCore, sizes: Sizes, points: Floats) -> Floats:
-    """The wanted size of cells at these points."""
+    """The required cell size at these points beside a core."""
     depths = [face.depth(points) for face in flat_faces(plank) if sizes.heats(face)]
-    if not depths or sizes.heated & {"cores", "all"}:  # layers as thin as a face's cannot be had
+    if not depths or sizes.heated & {"cores", "all"}:  # cells here cannot be as thin
         depths.append(np.full(len(points), plank.flange_thickness / 4))
     return (_UNALIGNED_ELONGATION if sizes.graded else 1.0) * sizes.grading(np.min(depths, axis=0))
 
@@ -170,12 +170,12 @@ def _beside_core(plank: HollowCore, sizes: Sizes, points: Floats) -> Floats:
 def _grid(
     shape: Section, sizes: Sizes, bars: Sequence[Inclusion], cuts: Sequence[FlatFace]
 ) -> Grid:
-    """It reaches beyond a cut, as its own mirror image, far enough to hold the bars there."""
+    """The structured grid. It is mirrored beyond a cut, far enough to hold the bars on the cut."""
     if isinstance(shape, Circle):
         radius = shape.diameter / 2
         # On a graded mesh the polygon stays within a quarter of the finest cell of the circle.
         arc = np.sqrt(2 * radius * sizes.finest) if sizes.graded else sizes.finest
-        grid = polar_grid(shape, sizes.wishes(flat_faces(shape), radius, False), arc, bars, cuts)
+        grid = polar_grid(shape, sizes.gradings(flat_faces(shape), radius, False), arc, bars, cuts)
     else:
         lines = [_lines(shape, axis, sizes, bars, cuts) for axis in (X, Y)]
         if isinstance(shape, Box):
@@ -197,29 +197,29 @@ def _lines(
     cuts = [cut for cut in cuts if cut.axis == axis]
     ends = [*(face.at for face in faces), *(at for each, at in shape.mirrors if each == axis)]
     prismatic = isinstance(shape, Upright) and not bars and not (shape.casing and faces)
-    wishes = sizes.wishes(faces, float(np.ptp(ends)), prismatic)
+    gradings = sizes.gradings(faces, float(np.ptp(ends)), prismatic)
     if isinstance(shape, HollowCore):  # Gmsh fills one band, which makes its own fine cells
         under_core = np.array([[shape.core_centres[0][0], shape.flange_thickness]])
         along = 2 * _beside_core(shape, sizes, under_core)[0] if axis == X else np.inf
-        wishes.append(uniform(min(along, largest_cell(shape))))
+        gradings.append(uniform(min(along, largest_cell(shape))))
         for bar in bars:  # no edge of the band is longer than the cover of a bar beside it
             cover = min(float(face.depth(bar.centre)) for face in flat_faces(shape)) - bar.radius
-            wishes.append(within(bar.centre[axis], bar.centre[axis], cover))
+            gradings.append(within(bar.centre[axis], bar.centre[axis], cover))
     else:
-        wishes += [bar.wish(bar.centre[axis]) for bar in bars]
+        gradings += [bar.grading_at(bar.centre[axis]) for bar in bars]
 
     def below_faces(*depths: float) -> list[float]:
         places = (face.at + face.inward * depth for face in faces for depth in depths)
         return [at for at in places if all(cut.inward * (at - cut.at) > 0 for cut in cuts)]
 
     breaks = [*below_faces(0.0, shape.skin), *(cut.at for cut in cuts)]
-    return grid_lines(breaks, wishes, below_faces(shape.skin - GAP_WIDTH) if shape.gaps else [])
+    return grid_lines(breaks, gradings, below_faces(shape.skin - GAP_WIDTH) if shape.gaps else [])
 
 
 def _bars(
     shape: Section, sizes: Sizes, cuts: Sequence[FlatFace], elongation: float
 ) -> list[Inclusion]:
-    """The bars, with cells beside them at most `elongation` times the size their depth asks."""
+    """The bars. Cells beside one are at most `elongation` times the size required at its depth."""
     centres = np.array([bar.at[:2] for bar in shape.bar], dtype=float)
     radii = np.array([bar.diameter / 2 for bar in shape.bar])
     heated = [face for face in flat_faces(shape) if sizes.heats(face) and face.axis != Z]

@@ -1,6 +1,6 @@
-"""Bars too near each other or a face for patches: Gmsh meshes the part of the grid round them.
+"""Meshing with Gmsh around bars that are too near each other or a face for structured patches.
 
-The cores of a plank are let in likewise. The grid comes in with cells of twice the wanted size.
+A plank's cores are meshed in the same way. The given grid has cells of twice the required size.
 Dividing every cell at the end gives quadrilaterals only, whatever mixture Gmsh returned.
 """
 
@@ -33,7 +33,7 @@ def with_crowded_bars(grid: Cells, bars: Sequence[Inclusion], cores: Sequence[Co
     cleared = _band(grid, bars, cores) if cores else _clearing(grid, bars)
     script = _script(grid.points, quads[cleared], bars, cores)
     cells = _filled(grid, cleared, bars, script + _RECOMBINED)
-    # Where sizes change fast, Gmsh's smoothing can turn a cell over. Its plain triangles are sound.
+    # Where sizes change fast, Gmsh's smoothing can invert a cell. Unsmoothed triangles are valid.
     if signed_areas(cells.points[cells.corners[:, ROUND]]).min() <= 0:
         return _filled(grid, cleared, bars, script + _TRIANGLES)
     return cells
@@ -61,7 +61,7 @@ def _filled(grid: Cells, cleared: np.ndarray, bars: Sequence[Inclusion], script:
 
 
 def _band(grid: Cells, bars: Sequence[Inclusion], cores: Sequence[Core]) -> np.ndarray:
-    """The cells of one rectangle round them all. The layers below the faces stay as they are."""
+    """The cells of one rectangle around all bars and cores. The layers at the faces are kept."""
     margin = max(core.size for core in cores) / 2
     places = [core.corners + side * margin for core in cores for side in (-1, 1)]
     places += [bar.centre[None] + side * (bar.radius + margin) for bar in bars for side in (-1, 1)]
@@ -123,7 +123,7 @@ def _script(points: Floats, quads: Ints, bars: Sequence[Inclusion], cores: Seque
             beside = quads[np.linalg.norm(points[quads[:, 0]] - bar.centre, axis=1).argmin(), 0]
             surfaces[piece[beside]].append(number)
             sections.append(surface)
-    for core in cores:  # which lie in the one surface that there is then
+    for core in cores:  # with cores, the concrete is a single surface
         wall = _run_of(core.corners, behind(core.cuts, core.corners))
         if core.cuts:
             outlines = [_notched(outline, core, wall) for outline in outlines]
@@ -150,15 +150,15 @@ def _surface(bar: Inclusion, fewest: int) -> Floats:
 
 
 def _run_of(loop: Floats, chosen: np.ndarray) -> Floats:
-    """The chosen points of a loop, which follow one another, from the first of them."""
+    """The chosen points of a loop, which must be consecutive, in their order along it."""
     first = int(np.argmax(chosen & ~np.roll(chosen, 1)))
     return np.roll(loop, -first, axis=0)[: chosen.sum()]
 
 
 def _notched(outline: Floats, bar: Inclusion | Core, surface: Floats) -> Floats:
-    """An outline that goes round a cut bar or core where it went through it."""
+    """The outline, diverted around a bar or core that lies on a cut."""
     on_cut = np.any([np.abs(cut.depth(outline)) < ON_PLANE for cut in bar.cuts], axis=0)
-    on_cut &= np.roll(on_cut, 1) & np.roll(on_cut, -1)  # where the outline leaves a cut, it stays
+    on_cut &= np.roll(on_cut, 1) & np.roll(on_cut, -1)  # keep the ends of each cut
     reach = np.linalg.norm(surface[0] - bar.centre) + 0.3 * bar.size
     covered = on_cut & (np.linalg.norm(outline - bar.centre, axis=1) < reach)
     return np.concatenate([_run_of(outline, ~covered), surface[::-1]]) if covered.any() else outline

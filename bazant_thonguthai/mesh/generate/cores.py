@@ -26,7 +26,7 @@ class Core:
 
 
 def largest_cell(plank: HollowCore) -> float:
-    """Beside a core."""
+    """The largest cell size allowed beside a core."""
     thinnest = min(plank.flange_thickness, *(end - start for start, end in plank.webs))
     return min(thinnest / _CELLS_ACROSS, _WIDEST_ARC * plank.core_diameter / 2)
 
@@ -34,7 +34,7 @@ def largest_cell(plank: HollowCore) -> float:
 def cores_of(
     plank: HollowCore, size_at: Callable[[Floats], Floats], cuts: Sequence[FlatFace]
 ) -> list[Core]:
-    """Those that lie behind `cuts`. `size_at` gives the wanted cell size at points."""
+    """The cores on the body's side of `cuts`. `size_at` gives the required cell size at points."""
     cores, largest = [], largest_cell(plank)
     radius, rise = plank.core_diameter / 2, plank.core_rise
     half = np.pi * radius + 2 * rise

@@ -1,4 +1,4 @@
-"""Quadrilaterals for round things: rings, and the disc inside a loop of nodes."""
+"""Quadrilateral meshes of round regions: rings, and the disc inside a loop of nodes."""
 
 from __future__ import annotations
 
@@ -56,7 +56,7 @@ def angles_about(centre: Floats, points: Floats) -> Floats:
 
 
 def signed_areas(corners: Floats) -> Floats:
-    """Of polygons; positive where they run anticlockwise."""
+    """The areas of polygons, which are positive if the corners run anticlockwise."""
     x, y = corners[..., 0], corners[..., 1]
     return np.asarray((x * np.roll(y, -1, axis=-1) - y * np.roll(x, -1, axis=-1)).sum(axis=-1) / 2)
 
@@ -122,7 +122,7 @@ def _plan_coarsening(
             for side, is_halved in zip(edges, halved, strict=True)
         ]
         merged = np.concatenate([np.repeat(side, side) for side in groups]) > 1
-        if merged.mean() >= 1 / 3:  # fewer would not repay the nodes of a ring
+        if merged.mean() >= 1 / 3:  # merging fewer saves less than the ring adds
             return float(np.sqrt(every[merged].min() * every[merged].max())), groups
     return 0.0, []
 
@@ -135,7 +135,7 @@ def _groups_of_arc(is_short: NDArray[np.bool_], halved: bool) -> list[int]:
 
 
 def _groups(edges: int, merge: bool) -> list[int]:
-    """Split a run of edges into groups, mostly of three, that read the same backward."""
+    """Split a run of edges into groups, mostly of three, in a symmetric pattern."""
     if not merge or edges < 3:
         return [1] * edges
     pairs, rest = divmod(edges - 3, 6)

@@ -1,4 +1,4 @@
-"""Two-dimensional grids, straight or polar, with a patch of cells let in round each bar."""
+"""Two-dimensional grids, straight or polar, with a patch of cells inserted around each bar."""
 
 from __future__ import annotations
 
@@ -39,7 +39,7 @@ class Inclusion:
     label: int
     cuts: tuple[FlatFace, ...]  # those through its centre
 
-    def wish(self, at: float) -> Grading:
+    def grading_at(self, at: float) -> Grading:
         reach = PATCH_WIDTHS[0] * self.radius
         return within(at - reach, at + reach, self.size)
 
@@ -72,16 +72,20 @@ def straight_grid(outline: Outline, x: Floats, y: Floats) -> Grid:
 
 def polar_grid(
     shape: Circle,
-    wishes: list[Grading],
+    gradings: list[Grading],
     arc: float,
     bars: Sequence[Inclusion],
     cuts: Sequence[FlatFace],
 ) -> Grid:
-    """Rings that follow `wishes` along the radius, with edges of `arc` on the surface."""
+    """Rings that follow `gradings` along the radius, with edges of `arc` on the surface."""
     radius = shape.diameter / 2
     filled = radius - shape.skin
     offsets = [float(np.linalg.norm(bar.centre)) for bar in bars]
-    wishes = [*wishes, uniform((radius - shape.bore) / 8), *map(Inclusion.wish, bars, offsets)]
+    gradings = [
+        *gradings,
+        uniform((radius - shape.bore) / 8),
+        *map(Inclusion.grading_at, bars, offsets),
+    ]
     core, angle = 0.6 * filled, min(arc / radius, 2 * np.pi / 48)
     for bar, offset in zip(bars, offsets, strict=True):
         angle = min(angle, bar.size / (offset + bar.radius))
@@ -93,12 +97,14 @@ def polar_grid(
     if shape.bore:
         innermost, disc_size = shape.bore, None
     else:
-        # The rings go in until their edges are as short as every cell within them has to be.
+        # The rings continue inward until their edges are as short as the cells inside must be.
         r = np.linspace(0, core, 200)[1:]
-        needed = np.minimum.accumulate(np.min([wish(r) for wish in wishes], axis=0))
+        needed = np.minimum.accumulate(np.min([grading(r) for grading in gradings], axis=0))
         last = np.flatnonzero(r * np.pi / 2 / quarter <= needed).max(initial=0)
         innermost, disc_size = r[last], needed[2 * last // 3]
-    radii = grid_lines([innermost, filled, radius], wishes, [filled + GAP_WIDTH] * len(shape.gaps))
+    radii = grid_lines(
+        [innermost, filled, radius], gradings, [filled + GAP_WIDTH] * len(shape.gaps)
+    )
     check_cell_count(4 * quarter * len(radii) + quarter**2)
 
     # Three turns, so that a patch anywhere in the middle one need not wrap round.
@@ -113,7 +119,7 @@ def polar_grid(
 
 
 def with_tube(grid: Grid, shape: Section) -> Grid:
-    """The grid with the cells of the shape's tube and gap labelled, and closed to patches."""
+    """Label the cells of the shape's tube and gap, so that no bar's patch replaces them."""
     middles = [(lines[1:] + lines[:-1]) / 2 for lines in (grid.u, grid.v)]
     centres = np.stack(np.meshgrid(*middles, indexing="ij"), axis=-1)
     faces = [face for face in flat_faces(shape) if face.name != "inner"]
@@ -151,7 +157,7 @@ def _halved(cuts: Sequence[FlatFace]) -> tuple[bool, bool]:
 def _block(
     grid: Grid, bar: Inclusion, width: float, cuts: Sequence[FlatFace]
 ) -> tuple[slice, slice] | None:
-    """The cells that make way for a bar, if they are all in the body and clear it."""
+    """The cells that a bar's patch replaces; None if they leave the body or do not contain it."""
     u, v = bar.centre
     reach_u = reach_v = width * bar.radius
     if grid.polar:

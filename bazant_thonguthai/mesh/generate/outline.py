@@ -49,7 +49,7 @@ class Outline:
 
 
 def outline_of(shape: Section) -> Outline:
-    """The outline of a rectangle, plank, box, tee or I section. It goes on beyond a mirror."""
+    """The outline of a rectangle, plank, box, tee or I section. It continues beyond a mirror."""
     if isinstance(shape, Flanged):
         return _flanged(shape)
     assert isinstance(shape, Upright)
@@ -64,7 +64,7 @@ def outline_of(shape: Section) -> Outline:
 
 
 def flat_faces(shape: Section) -> list[FlatFace]:
-    """The faces of a shape; those of a circle are seen along its radius."""
+    """The faces of a shape. A circle's faces are given as positions along its radius."""
     if isinstance(shape, Circle):
         inner = [FlatFace("inner", X, shape.bore, +1)] * bool(shape.bore)
         return [FlatFace("outer", X, shape.diameter / 2, -1), *inner]
