@@ -54,7 +54,7 @@ def test_one_side_of_the_diagonal_gives_what_both_give(faces, copies, monkeypatc
     whole = solved(square(faces))
     assert (part.view.copies, whole.view.copies) == (copies, copies / 2)
     assert part.view.extent() == pytest.approx([0.09, 0.09])
-    assert part.prediction.specimen.thickness == pytest.approx(0.09)
+    assert part.prediction.specimen.thickness == pytest.approx(whole.prediction.specimen.thickness)
     part, whole = part.results(), whole.results()
     for name in RESULTS:
         expected = getattr(whole.summary, name)
