@@ -1,8 +1,9 @@
-"""The section of a mesh as a fixed set of few fibres, for a member that bends in one plane.
+"""Groups the cells of a mesh into a small, fixed set of fibres, for bending in one plane.
 
-A fibre that remembers its strain must stay the same fibre, so cells are grouped once, by their
-places alone: into strips across the depth, and within a strip by how far in they lie. A cell that
-spans several strips is shared among them, so that a coarse mesh keeps its second moment of area.
+A fibre stores its plastic strain, so it must keep its identity. Cells are therefore grouped once,
+by position alone: into strips through the depth, and within a strip by their position across the
+width and their distance from the fire. A cell that spans several strips is shared among them, so
+that a coarse mesh keeps its second moment of area.
 """
 
 from dataclasses import replace
@@ -17,11 +18,11 @@ from .structure import Structure
 
 _STRIPS = {1: 64, 2: 32}  # through the depth of a wall, and of any other section
 _ACROSS = 12  # bands across the width
-_BELOW_THE_FIRE = np.array([5, 12, 20, 30, 45, 65, 95, 140]) * 1e-3  # borders of bands of depth
+_BELOW_THE_FIRE = np.array([5, 12, 20, 30, 45, 65, 95, 140]) * 1e-3  # m, band edges
 
 
 class _Cells(NamedTuple):
-    """The cells of one material, with their images in any mirror across the depth."""
+    """The cells of one material, with their images if the section is mirrored in its depth."""
 
     source: np.ndarray  # the cell of which each is an image
     share: float  # of that cell's area
@@ -32,7 +33,7 @@ class _Cells(NamedTuple):
 
 
 class FixedFibres:
-    """Collective. The fibres, and the section's overall `depth`, are on rank 0."""
+    """The fibres of a member's section. Collective; the fibres and `depth` are on rank 0."""
 
     def __init__(self, structure: Structure) -> None:
         self._structure, body = structure, structure.body
@@ -64,7 +65,7 @@ class FixedFibres:
         ]
 
     def at(self, state: Snapshot) -> list[Fibres]:
-        """On rank 0; elsewhere, none. What has spalled has no area."""
+        """Return the fibres on rank 0, and an empty list elsewhere. Spalled area is excluded."""
         whole = self._structure.gathered(self._structure.fibres(state)) or []
         fibres = []
         for part, (shares, y) in zip(whole, self._groups, strict=True):
@@ -97,7 +98,7 @@ class FixedFibres:
 
 
 def _borders(low: float, high: float, count: int) -> np.ndarray:
-    """Closer together towards the faces, where heat and stress change most."""
+    """Return band edges that are closer near the faces, where heat and stress vary most."""
     inner = low + (high - low) * (1 - np.cos(np.linspace(0, np.pi, count + 1)[1:-1])) / 2
     return np.array([-np.inf, *inner, np.inf])
 

@@ -20,7 +20,7 @@ _STRIPS = 30  # across the cold section
 
 @dataclass(frozen=True)
 class SimpleChecks:
-    """`dataclasses.asdict` makes plain values of it. A method that does not apply has `reason`."""
+    """The results of the three methods. A method that does not apply gives its `reason`."""
 
     table_5_2a: methods.TableResult | NotApplicable
     formula_5_7: methods.FormulaResult | NotApplicable
@@ -28,7 +28,7 @@ class SimpleChecks:
 
 
 def simple_checks(case: Case, section: LoadedSection) -> SimpleChecks:
-    """The isotherm method takes `section` as it is; the other two take only its load."""
+    """Apply the methods. The isotherm method uses the heated `section`, the others its load."""
     if kind_of_fire(case.boundary, case.exposures(), case.time.end) != "standard":
         reason = NotApplicable("the fire is not the standard one")
         return SimpleChecks(reason, reason, reason)
@@ -105,7 +105,7 @@ def _sides(shape: Rectangle | Circle) -> np.ndarray:
 def _design_section(
     shape: Rectangle | Circle, concrete: ConcreteStrength, steels: list[SteelStrength]
 ) -> list[Fibres]:
-    """The gross concrete and then each bar, cold, with design strengths, about their centre."""
+    """Return the cold gross concrete and each bar, with design strengths, about the centre."""
 
     def cold(law: ConcreteStrength | SteelStrength, places: np.ndarray, area: np.ndarray) -> Fibres:
         theta = np.full(len(places), COLD)

@@ -1,4 +1,4 @@
-"""A wall's layers of bars. They have no cells, and take the temperature at their axis."""
+"""The layers of bars in a wall. They have no cells, and take the temperature at their axis."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -19,7 +19,7 @@ class SteelSheet(NamedTuple):
 
 
 class SteelSheets:
-    """All methods are collective."""
+    """The layers of bars in one wall. All methods are collective."""
 
     def __init__(self, body: Body, sheets: Sequence[SteelSheet]) -> None:
         self._body, self._space, self._sheets = body, body.space, sheets
@@ -33,11 +33,11 @@ class SteelSheets:
         self.hottest = np.maximum(self.hottest, self._theta(accepted))
 
     def lie_in(self, marked: np.ndarray) -> list[bool]:
-        """For each, whether the cell that holds it is marked."""
+        """Return, for each layer, whether the cell that holds it is marked."""
         return [self._space.any(marked[cells]) for cells in self._cells]
 
     def fibres(self, state: Snapshot) -> list[Fibres]:
-        """Their area is on rank 0."""
+        """Return one fibre for each layer. Its area is zero except on rank 0."""
         found = []
         for (x, area, law), now, before in zip(
             self._sheets, self._theta(state), self.hottest, strict=True
@@ -47,7 +47,7 @@ class SteelSheets:
         return found
 
     def _theta(self, state: Snapshot) -> np.ndarray:
-        """Bars that are bare are thin, so they are taken to be as hot as the fire."""
+        """Return each layer's temperature. Exposed bars are thin, so they take the fire's."""
         space, body = self._space, self._body
         found = np.zeros(len(self._sheets))
         if not self._sheets:
@@ -64,7 +64,7 @@ class SteelSheets:
 
 
 def fire_temperature(fire: Exposure, time: float) -> float:
-    """That of the surface if it is given, or else of a black body that radiates as much."""
+    """Return the given surface temperature, or else the fire's black-body temperature."""
     return (
         fire.surface(time) if fire.surface else (fire.irradiation(time) / STEFAN_BOLTZMANN) ** 0.25
     )

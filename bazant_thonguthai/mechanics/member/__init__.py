@@ -1,1 +1,1 @@
-"""A whole member in its plane: a chain of fibre beam elements, followed through the fire."""
+"""Analysis of a whole member in its plane, as a chain of fibre beam elements in a fire."""

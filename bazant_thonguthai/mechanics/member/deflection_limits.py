@@ -1,4 +1,4 @@
-"""The deflections at which a furnace test ends: EN 1363-1, not checked against the source.
+"""The deflection limits of a furnace test (EN 1363-1, not checked against the source).
 
 With the span L, the depth d and the height h in mm, and from the start of the fire:
 
@@ -16,7 +16,11 @@ MINUTE = 60.0
 
 
 class DeflectionLimits:
-    """`shares` are of the limits: that on each element's deflection, then that on shortening."""
+    """Checks a frame's displacements against the limits.
+
+    `shares` returns the fraction of each limit that is used: one value for the deflection of each
+    element, and a last value for the shortening of the member.
+    """
 
     def __init__(self, member: Straight | Ring, frame: Frame, depth: float) -> None:
         self._frame, self._per_deflection, self._per_shortening = frame, 0 * frame.spans, 0.0
@@ -34,7 +38,7 @@ class DeflectionLimits:
         return np.append(deflection * self._per_deflection, shortening * self._per_shortening)
 
     def passed(self, shares: np.ndarray, a_minute_ago: np.ndarray) -> str | None:
-        """The name of a limit that has been passed."""
+        """Return the name of a limit that is exceeded, or None."""
         is_fast = (shares - a_minute_ago > self._rates) & (shares > self._rate_applies_from)
         for prefix, is_over in (("", shares > 1), ("rate of ", is_fast)):
             if is_over.any():

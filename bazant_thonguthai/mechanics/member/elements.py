@@ -1,11 +1,11 @@
-"""Corotational beam elements in a plane: displacements and rotations may be large.
+"""Plane corotational beam elements, which allow large displacements and rotations.
 
-Curvature and axial strain are both linear along an element, which has two sections. It so has as
-many modes of deformation as its sections have strains, and their forces are in exact equilibrium
-with those at its ends, however far cracking moves the neutral axis.
+Curvature and axial strain both vary linearly along an element, and are sampled at two sections. The
+element therefore has as many deformation modes as its sections have strains. This keeps the section
+forces in exact equilibrium with the end forces, however far cracking moves the neutral axis.
 
-The unknowns are x, y and the rotation of each node, and then for each element the amplitude of
-the linear part of its axial strain.
+The unknowns are x, y and the rotation of each node, followed by the amplitude of the linear part of
+each element's axial strain.
 """
 
 from typing import NamedTuple
@@ -14,26 +14,27 @@ import numpy as np
 
 GAUSS = (0.5 - 0.5 / 3**0.5, 0.5 + 0.5 / 3**0.5)
 HINGE_AT_START, HINGE_AT_END = (0.0, 2 / 3), (1 / 3, 1.0)
-"""Where the two sections lie, as shares of the length. A hinge is Gauss-Radau's rule: the section
-at that end stands for a quarter of the element.
+"""The positions of an element's two sections, as fractions of its length. A hinge element uses the
+Gauss-Radau rule, in which the end section represents a quarter of the element.
 """
-_BOWING = np.array([[4.0, -1.0], [-1.0, 4.0]]) / 30  # a bent axis is ½ θᵀ(this)θ longer, per metre
+# Bending lengthens the axis by ½ θᵀ _BOWING θ per metre, where θ holds the end rotations.
+_BOWING = np.array([[4.0, -1.0], [-1.0, 4.0]]) / 30
 
 
 class Deformation(NamedTuple):
-    """The strains of the sections, and what the elements need to turn forces into nodal ones."""
+    """The section strains, and the derivatives that turn section forces into nodal forces."""
 
     strains: np.ndarray  # a row for each section: shortening and curvature
     chord: np.ndarray  # the length of each element
-    along: np.ndarray  # the derivative of that by the element's seven unknowns
-    across: np.ndarray  # that of the chord's rotation
-    turning: np.ndarray  # those of the two end rotations, measured from the chord
-    bowing: np.ndarray  # the derivative of the axis's length by those rotations
-    gradient: np.ndarray  # that of the element's four strains by its seven unknowns
+    along: np.ndarray  # derivative of the chord length by the element's seven unknowns
+    across: np.ndarray  # derivative of the chord rotation by the same unknowns
+    turning: np.ndarray  # derivatives of the two end rotations, measured from the chord
+    bowing: np.ndarray  # derivative of the axis length by the end rotations
+    gradient: np.ndarray  # derivative of the element's four strains by its seven unknowns
 
 
 class Elements:
-    """Element i joins node i to the next; in a ring the last returns to the first node."""
+    """A chain in which element i joins nodes i and i + 1. In a ring, the last ends at node 0."""
 
     def __init__(self, points: np.ndarray, rules: np.ndarray) -> None:
         count, nodes = len(rules), len(points)
@@ -48,7 +49,7 @@ class Elements:
 
         first = (rules[:, 1] - 0.5) / (rules[:, 1] - rules[:, 0])
         self.weights = (self.lengths[:, None] * np.column_stack([first, 1 - first])).ravel()
-        # From the elongation, the two end rotations and the linear axial mode to the strains.
+        # Maps the elongation, the two end rotations and the linear axial mode to the strains.
         modes = np.zeros((count, 2, 2, 4))
         modes[:, :, 0, 0], modes[:, :, 0, 3] = -1.0, 1 - 2 * rules
         modes[:, :, 1, 1], modes[:, :, 1, 2] = 6 * rules - 4, 6 * rules - 2
@@ -61,7 +62,7 @@ class Elements:
         chord = np.hypot(x, y)
         rotations = own[:, [2, 5]] - np.arctan2(x0 * y - y0 * x, x0 * x + y0 * y)[:, None]
         bowing = self.lengths[:, None] * (rotations @ _BOWING)
-        # The difference of the two lengths, in a form that loses no digits.
+        # The change in chord length, written so as to avoid cancellation.
         stretch = ((2 * self._chords + moved) * moved).sum(axis=1) / (chord + self.lengths)
         stretch += (bowing * rotations).sum(axis=1) / 2
 
@@ -81,7 +82,7 @@ class Elements:
     def assemble(
         self, deformed: Deformation, forces: np.ndarray, stiffness: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
-        """The nodal forces and their derivatives, from those of the sections."""
+        """Return the nodal forces and the tangent stiffness, given those of the sections."""
         count, gradient = len(self.lengths), deformed.gradient
         weighted = (self.weights[:, None] * forces).reshape(count, 1, 4)
         nodal = (weighted @ gradient)[:, 0]
@@ -101,13 +102,13 @@ class Elements:
         return self.gathered(nodal), matrix.reshape(self.size, self.size)
 
     def gathered(self, nodal: np.ndarray) -> np.ndarray:
-        """From a row of seven values for each element to their sum for each unknown."""
+        """Assemble a global vector from a row of seven values for each element."""
         return np.bincount(self.unknowns.ravel(), nodal.ravel(), self.size)
 
     def distributed(self, load: float) -> np.ndarray:
-        """The nodal forces of a downward load [N/m] on a level member.
+        """Return the nodal forces of a downward load [N/m] on a horizontal member.
 
-        The end moments are those that give both sections their exact bending moment.
+        The end moments are chosen so that both sections get their exact bending moment.
         """
         force, (a, b) = load * self.lengths / 2, self.rules.T
         start, end = force * self.lengths * [a * b, (1 - a) * (1 - b)]

@@ -1,11 +1,10 @@
-"""Finding a stable equilibrium of a member, or showing that it has none.
+"""Finds a stable equilibrium of a member, or shows that none exists.
 
-Every iteration goes downhill in potential energy, as the member itself would. There are three
-outcomes, which are never confused:
+Every iteration lowers the potential energy. The solver distinguishes three outcomes:
 
-- The iterations come to rest at a minimum. The member stands, if need be after snapping through.
-- They go on downhill until the member has fallen. That is a `Collapse`.
-- They do neither. That is `NotConverged`, and says nothing about the member.
+- The iterations converge to a minimum. The member is stable, possibly after a snap-through.
+- The energy keeps falling until the deformation is very large. The solver raises `Collapse`.
+- Neither happens. The solver raises `NotConverged`, which says nothing about the member.
 """
 
 from collections.abc import Callable, Sequence
@@ -20,14 +19,15 @@ from ..section.plane_section import PlaneSection
 from .laws import PlasticStrain, Sections
 from .layout import Frame
 
-_ITERATIONS, _DISTURB_EVERY = 300, 15
+_ITERATIONS, _PERTURB_EVERY = 300, 15
 _TOLERANCE = 1e-4  # of the load
 _ROUNDING = 1e-8  # of the squash load
-_FALLEN = 0.25  # of the span: no displacement of a member that stands is so great
-_CRUSHED = 0.3  # nor is the shortening of any section
-_STRAIN_STEP = 2e-3  # the most that one iteration adds to a strain, unless that is already large
-_LEAST_SHIFT = 1e-9  # of the cold elastic stiffness; a cracked section may have none of its own
-_UNSTABLE = 1e-6  # likewise: a negative stiffness that is not rounding
+_COLLAPSE_DEFLECTION = 0.25  # a deflection above this fraction of the span counts as collapse
+_COLLAPSE_STRAIN = 0.3  # so does a compressive strain above this in any section
+# The largest strain increment per iteration, unless the strain is already large.
+_STRAIN_STEP = 2e-3
+_LEAST_SHIFT = 1e-9  # of the cold elastic stiffness, since a cracked section may have none
+_UNSTABLE = 1e-6  # of the same stiffness; a negative stiffness beyond this is not rounding
 
 
 class NotConverged(Exception):
@@ -35,7 +35,7 @@ class NotConverged(Exception):
 
 
 class Collapse(Exception):
-    """`strains` are those of the sections when the member has fallen."""
+    """The member has collapsed. `strains` holds the section strains at collapse."""
 
     def __init__(self, strains: np.ndarray) -> None:
         self.strains = strains
@@ -46,28 +46,29 @@ class State(NamedTuple):
 
     displacements: np.ndarray
     plastic: PlasticStrain
-    factor: float  # on the load
+    factor: float  # the load factor
     strains: np.ndarray  # a row for each section: shortening and curvature
-    forces: np.ndarray  # likewise: N and M
+    forces: np.ndarray  # a row for each section: N and M
 
 
-class Jack(NamedTuple):
-    """A spring through which the load is applied, so that it can be followed past its peak."""
+class LoadingSpring(NamedTuple):
+    """A spring in series with the load, which lets the solver pass the peak load."""
 
-    stiffness: float  # the fall of the load's factor, for each joule of work beyond `work`
+    stiffness: float  # the drop in load factor per joule of work beyond `work`
     work: float
-    least_factor: float  # below which the member counts as fallen
+    least_factor: float  # the member counts as collapsed below this load factor
 
 
 class Actions(NamedTuple):
-    factor: float = 1.0  # on the frame's load
-    bedding_from: np.ndarray | None = None  # if the load is being changed: the displacements before
-    jack: Jack | None = None
+    factor: float = 1.0  # the load factor
+    # While the load changes: the displacements before the change.
+    bedding_from: np.ndarray | None = None
+    loading_spring: LoadingSpring | None = None
 
 
 @dataclass(frozen=True)
 class _Trial(Attempt):
-    """The `strains` of an `Attempt` are here the displacements that are not held."""
+    """A trial state. Here the inherited field `strains` holds the free displacements."""
 
     section_strains: np.ndarray
     gradient: np.ndarray
@@ -76,7 +77,7 @@ class _Trial(Attempt):
 
 
 class Solver:
-    """For one frame, whose section is `cold` before the fire and has that `depth`."""
+    """Solves one frame. `cold` is its section before the fire, and `depth` the section's depth."""
 
     def __init__(self, frame: Frame, cold: Sequence[Fibres], depth: float) -> None:
         self.frame, self._cold, self.depth = frame, cold, depth
@@ -94,7 +95,7 @@ class Solver:
         self._elastic = elements.assemble(unloaded, np.zeros(2), elastic)[1] + self._anchors
         self._elastic = self._elastic[self._block]
 
-        # An error counts as the force that it causes in the fibres of a section.
+        # Weight each residual by the force that it causes in the fibres of a section.
         weights = np.ones(elements.size)
         weights[elements.unknowns[:, [2, 5]]] = 1 / depth
         weights += (
@@ -118,7 +119,7 @@ class Solver:
         return State(np.zeros(self._elements.size), plastic, 0.0, zeros, zeros)
 
     def work(self, displacements: np.ndarray) -> float:
-        """That of the frame's load, from the unloaded shape."""
+        """Return the work done by the frame's load, measured from the unloaded shape."""
         return float((self.frame.loads + self._loads(displacements)) @ displacements / 2)
 
     def spring_forces(self, displacements: np.ndarray) -> np.ndarray:
@@ -129,21 +130,23 @@ class Solver:
         return forces if frame.springs_pull else np.maximum(forces, 0.0)
 
     def solve(self, sections: Sections, start: State, guess: np.ndarray, actions: Actions) -> State:
-        """The equilibrium that follows `start`, sought from the displacements `guess`."""
+        """Find the next equilibrium after `start`, iterating from the displacements `guess`."""
 
         def attempt(unknowns: np.ndarray) -> _Trial:
             return self._trial(sections, start.plastic, actions, unknowns)
 
-        now, shift, was_disturbed = attempt(guess[self._free]), _LEAST_SHIFT, False
+        now, shift, was_perturbed = attempt(guess[self._free]), _LEAST_SHIFT, False
         for iteration in range(1, _ITERATIONS):
-            if self._has_fallen(now) or (actions.jack and now.factor < actions.jack.least_factor):
+            if self._has_collapsed(now) or (
+                actions.loading_spring and now.factor < actions.loading_spring.least_factor
+            ):
                 raise Collapse(now.section_strains)
             is_balanced = np.abs(self._weights * now.excess).max() <= self._tolerance
-            # Newton's method is slow to leave a saddle, and may rest on one, so it is pushed off.
-            # If it then comes back, fibres that unload have made that state stable after all.
-            is_due = not was_disturbed if is_balanced else iteration % _DISTURB_EVERY == 0
+            # Newton's method leaves a saddle point slowly and may converge to one, so the state is
+            # perturbed. If the iterations return, elastic unloading makes it stable.
+            is_due = not was_perturbed if is_balanced else iteration % _PERTURB_EVERY == 0
             if is_due and self._shifted_step(now, _UNSTABLE) is None:
-                now, was_disturbed = attempt(now.strains + self._disturbance(now)), True
+                now, was_perturbed = attempt(now.strains + self._perturbation(now)), True
             elif is_balanced:
                 return now.commit()
             else:
@@ -169,9 +172,9 @@ class Solver:
         excess, stiffness = self._elements.assemble(deformed, response.forces, response.stiffness)
 
         loads, factor = self._loads(u), actions.factor
-        if jack := actions.jack:
-            factor -= jack.stiffness * (self.work(u) - jack.work)
-            stiffness += np.outer(jack.stiffness * loads, loads)
+        if loading_spring := actions.loading_spring:
+            factor -= loading_spring.stiffness * (self.work(u) - loading_spring.work)
+            stiffness += np.outer(loading_spring.stiffness * loads, loads)
         excess -= factor * loads
         if frame.follower is not None:
             stiffness += self._anchors - factor * frame.follower
@@ -193,15 +196,17 @@ class Solver:
             unknowns, excess, stiffness, deformed.strains, deformed.gradient, factor, commit
         )
 
-    def _has_fallen(self, now: _Trial) -> bool:
+    def _has_collapsed(self, now: _Trial) -> bool:
         fall = np.abs(self.frame.across @ self._expanded(now.strains)).T / self.frame.spans
         shortening, weights = now.section_strains[:, 0], self._elements.weights
-        # One open crack may have any strain, so a tie is judged by its whole length.
+        # The strain at an open crack is unbounded, so tension is judged by the mean strain.
         stretch = -shortening @ weights / weights.sum()
-        return bool(max(fall.max(), stretch) > _FALLEN or shortening.max() > _CRUSHED)
+        return bool(
+            max(fall.max(), stretch) > _COLLAPSE_DEFLECTION or shortening.max() > _COLLAPSE_STRAIN
+        )
 
     def _step(self, now: _Trial, shift: float) -> tuple[np.ndarray, float]:
-        """Levenberg's: elastic stiffness is added until the step is downhill and short enough."""
+        """Levenberg step: add elastic stiffness until the step descends and is short enough."""
         while shift < 1 / _LEAST_SHIFT:
             step = self._shifted_step(now, shift)
             if step is not None and self._length(now, step) <= 1:
@@ -210,21 +215,21 @@ class Solver:
         raise NotConverged
 
     def _shifted_step(self, now: _Trial, shift: float) -> np.ndarray | None:
-        """None unless the stiffness is then positive definite."""
+        """Solve with the shifted stiffness. Return None if it is not positive definite."""
         from scipy.linalg.lapack import dposv  # slow to load, and most runs have no member
 
         _, step, failed = dposv(now.stiffness + shift * self._elastic, -now.excess)
         return None if failed else step
 
     def _length(self, now: _Trial, step: np.ndarray) -> float:
-        """The greatest change of strain in a section, over the change that is allowed there."""
+        """Return the largest ratio of a section's strain increment to its allowed increment."""
         change = now.gradient @ self._expanded(step)[self._elements.unknowns, None]
         levers = [1.0, self.depth / 2]
         allowed = np.maximum(np.abs(now.section_strains) @ levers / 2, _STRAIN_STEP)
         return float((np.abs(change.reshape(-1, 2)) @ levers / allowed).max())
 
-    def _disturbance(self, now: _Trial) -> np.ndarray:
-        """A small step downhill along the least stable mode."""
+    def _perturbation(self, now: _Trial) -> np.ndarray:
+        """Return a small step along the least stable mode, in the direction of lower energy."""
         from scipy.linalg import eigh
 
         mode = eigh(now.stiffness, self._elastic, subset_by_index=(0, 0))[1][:, 0]

@@ -1,4 +1,4 @@
-"""How and where a member fails, in words."""
+"""Describes the mode and the position of a member's failure."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -19,10 +19,10 @@ class Failure(NamedTuple):
 
 
 def collapse_mode(fibres: Sequence[Fibres], axial: float, moment: float, sway: float) -> str:
-    """From the forces in the section that gives way, in the last state that stood.
+    """Name the failure mode, from the forces in the critical section in the last stable state.
 
-    As for a section alone, it buckles if the moment that its deflection adds has cost it a tenth
-    of its resistance.
+    As in a section analysis, the mode is buckling if the second-order moment has reduced the
+    resistance by more than a tenth.
     """
     first_order = np.sign(moment) * max(abs(moment) - max(axial, 0.0) * sway, 0.0)
     found = resistance(fibres, SectionLoad(axial, (first_order,)))
@@ -32,7 +32,7 @@ def collapse_mode(fibres: Sequence[Fibres], axial: float, moment: float, sway: f
 
 
 def place(member: Straight | Ring, station: float) -> str:
-    """Words that can follow "fails by yielding"."""
+    """Describe a position along the member, worded to follow "fails by yielding"."""
     if isinstance(member, Ring):
         angle = round(np.degrees(abs(station) / member.radius))
         return "at the crown" if angle <= 5 else f"at {angle}° from the crown"

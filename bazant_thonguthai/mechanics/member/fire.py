@@ -1,4 +1,4 @@
-"""One frame, loaded cold and then followed through the history of its section."""
+"""Loads one frame at room temperature, then steps it through the heating of its section."""
 
 from collections.abc import Callable, Sequence
 from copy import copy
@@ -14,11 +14,11 @@ from .layout import SAMPLES, Frame, Ring, Straight
 from .pushover import load_factor
 from .record import Reading
 
-_RESOLUTION = 1e-3  # of a failure's time, or of its load if it fails cold
+_RESOLUTION = 1e-3  # relative, on the failure time, or on the load if it fails cold
 _SHORTEST_STEP = 0.1  # s
-_LIMIT_STEP = 0.03  # the share of a deflection limit that one step may use up
-_KELVIN_STEP = 50.0  # the most that any fibre changes in a step
-_COOLING_TIME = 1e7  # s; so long that no limit on a rate is passed
+_LIMIT_STEP = 0.03  # the fraction of a deflection limit that one step may use
+_KELVIN_STEP = 50.0  # the largest temperature change of any fibre in one step
+_COOLING_TIME = 1e7  # s; long enough that no limit on a rate is exceeded
 
 
 class _LimitPassed(Exception):
@@ -27,7 +27,10 @@ class _LimitPassed(Exception):
 
 
 class FrameInFire:
-    """It is followed until it has a `failure`, or until `undecided_from`: no step converged."""
+    """A frame that is stepped through the fire.
+
+    The analysis ends at a `failure`, or at the time `undecided_from` if no step converges.
+    """
 
     def __init__(
         self,
@@ -42,7 +45,7 @@ class FrameInFire:
         self._limits = DeflectionLimits(member, frame, depth)
         self.time, self.fibres = 0.0, cold
         self.failure: Failure | None = None
-        self.first_snap: Failure | None = None  # something gave way, but the member stood
+        self.first_snap: Failure | None = None  # a local failure that the member survived
         self.undecided_from: float | None = None
         self.state = self._solver.unloaded()
         self._velocity = np.zeros_like(self.state.displacements)
@@ -57,7 +60,7 @@ class FrameInFire:
         return self.failure is None and self.undecided_from is None
 
     def advance(self, time: float, fibres: Sequence[Fibres]) -> None:
-        """To `time`, with the fibres changing at a steady rate until they are these."""
+        """Advance to `time`, interpolating linearly from the current fibres to `fibres`."""
         began, before = self.time, self.fibres
 
         def step(to: float, is_shortest: bool) -> bool:
@@ -73,11 +76,12 @@ class FrameInFire:
             if used * self._refinement > _LIMIT_STEP and not is_shortest:
                 return False
             recent, is_snap = self._recent, used > _LIMIT_STEP
-            if is_snap:  # which counts towards the limit on deflection, but not that on its rate
+            # A snap-through counts towards the deflection limit, but not the rate limit.
+            if is_snap:
                 jump = np.append((shares - recent[-1][1])[:-1], 0.0)
                 recent = [(then, each + jump) for then, each in recent]
             if passed := self._limits.passed(shares, _shares_at(recent, to - MINUTE)):
-                # In a snap something has given way, and that is the cause.
+                # In a snap-through, report the local failure as the cause.
                 raise (
                     Collapse(state.strains)
                     if is_snap
@@ -98,21 +102,21 @@ class FrameInFire:
         self._march(step, began, time, max(int(steps), 1), _SHORTEST_STEP)
 
     def utilisation(self) -> float:
-        """The load over that at which the member would now fail. It must stand, or fail cold."""
+        """Return load over resistance. The frame must be standing, or have failed cold."""
         if self.state.factor < 1:
             return 1 / self.state.factor if self.state.factor else np.inf
         sections = self._solver.sections(self.fibres)
         return 1 / load_factor(self._solver, sections, self.state, lambda u: self._shares(u).max())
 
     def cooled(self, fibres: Sequence[Fibres]) -> "FrameInFire":
-        """A copy that has cooled slowly, under its load, until its fibres are these."""
+        """Return a copy that has cooled slowly under load to the state `fibres`."""
         cooled = copy(self)
         cooled.readings = []
         cooled.advance(self.time + _COOLING_TIME, fibres)
         return cooled
 
     def deflections(self) -> np.ndarray:
-        """At the `SAMPLES` of each element: upwards, or outwards in a ring."""
+        """Return the deflection at each element's `SAMPLES`: upwards, or outwards in a ring."""
         return (self.frame.across @ self.state.displacements).ravel()
 
     def _load(self) -> None:
@@ -135,7 +139,10 @@ class FrameInFire:
         steps: float,
         least: float,
     ) -> None:
-        """A step that is not taken is halved. Only one that can be no shorter ends the member."""
+        """Step from `now` to `end`, halving rejected steps.
+
+        Only a failure in the shortest allowed step ends the analysis.
+        """
         size = longest = (end - now) / steps
         was_taken = True
         while now < end and self.stands:
@@ -154,7 +161,7 @@ class FrameInFire:
             was_taken = is_taken
 
     def _end(self, cause: Exception) -> None:
-        """The time given is the last at which it stood."""
+        """Record why the analysis ended, with the time of the last stable state."""
         if isinstance(cause, _LimitPassed):
             self.failure = Failure(self.time, cause.name, place(self.member, cause.station))
         elif isinstance(cause, Collapse):
@@ -163,7 +170,7 @@ class FrameInFire:
             self.undecided_from = self.time
 
     def _collapse(self, strains: np.ndarray) -> tuple[str, str]:
-        """It gives way at the section that deforms most as it falls."""
+        """Return the failure mode and position, from the section that deforms most."""
         elements = self.frame.elements
         deformed = np.abs(strains - self.state.strains) @ [1.0, self._solver.depth / 2]
         section = int((deformed * elements.weights).argmax())
@@ -197,7 +204,7 @@ class FrameInFire:
         return Reading(*map(float, values))
 
     def save(self) -> dict[str, Any]:
-        """Plain values, without the fibres."""
+        """Return the state as plain values, without the fibres."""
         displacements, plastic, factor, strains, forces = self.state
         arrays = displacements, strains, forces, self._velocity, self._at_ignition
         return {
@@ -224,12 +231,12 @@ class FrameInFire:
 
 
 def _shares_at(recent: list[tuple[float, np.ndarray]], time: float) -> np.ndarray:
-    """Between the recent steps; after the last of them, those of the last."""
+    """Interpolate the fractions of the limits at `time`, holding the last values constant."""
     times, shares = zip(*recent, strict=True)
     return np.array([np.interp(time, times, each) for each in np.transpose(shares)])
 
 
 def temperature_change(before: Sequence[Fibres], after: Sequence[Fibres]) -> float:
-    """The greatest in any fibre that is still there [K]."""
+    """Return the largest temperature change [K] of any fibre that has not spalled."""
     pairs = zip(before, after, strict=True)
     return max(np.abs(b.theta - a.theta)[b.area > 0].max(initial=0.0) for a, b in pairs)

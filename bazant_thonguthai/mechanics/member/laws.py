@@ -1,11 +1,10 @@
-"""Stress-strain laws that remember, for all the fibres of all the sections of a member.
+"""Path-dependent stress-strain laws, evaluated for all the fibres of a member at once.
 
-The Eurocode's curve is the envelope. Inside it a fibre unloads and reloads elastically, and the
-strain that it keeps is stored as plastic strain, which no change of temperature takes back.
-Compression is positive.
+The Eurocode's curve is the envelope. Inside it, a fibre unloads and reloads elastically. The
+permanent strain is stored as plastic strain, which no change of temperature reverses. Compression
+is positive.
 
-A `trial` changes nothing. To commit it is to keep its `plastic_strain()`, and to revert is to
-drop it.
+`trial` has no side effects. To commit a trial, keep the result of its `plastic_strain()`.
 """
 
 from collections.abc import Callable, Sequence
@@ -17,14 +16,14 @@ from ...physics.strength import SteelStrength
 from ...physics.water import ZERO_CELSIUS
 from ..section.fibres import Fibres
 
-# The strain at peak stress of concrete that is heated first and loaded after, and so has no
-# transient creep: the lower limits of ENV 1992-1-2, as Gernay and Franssen (2012) use them.
-# Not checked against the source.
+# The strain at peak stress of concrete that is heated before it is loaded, and so has no transient
+# creep. These are the lower limits of ENV 1992-1-2, as Gernay and Franssen (2012) use them. Not
+# checked against the source.
 _PEAK_STRAIN_WITHOUT_CREEP = (
     np.array([100, 200, 300, 400, 500, 600, 700, 800, 900]) + ZERO_CELSIUS,
     np.array([2.5, 3.0, 4.0, 4.5, 5.5, 6.5, 7.5, 8.5, 10.0]) * 1e-3,
 )
-_ON_ENVELOPE = 1 + 1e-9  # so that rounding does not make a fibre that is being loaded elastic
+_ON_ENVELOPE = 1 + 1e-9  # keeps rounding from classing a fibre on the envelope as elastic
 
 type PlasticStrain = list[np.ndarray]
 """For each material: a row in compression and a row in tension, with a column for each fibre."""
@@ -56,9 +55,10 @@ class _Concrete:
 
 
 class _Steel:
-    """|σ| = min(E |ε_e|, envelope(|ε_e| + p)), where ε_e is the strain less the plastic strain.
+    """|σ| = min(E |ε_e|, envelope(|ε_e| + p)), where ε_e is the elastic strain.
 
-    p is the plastic strain so far in the direction of σ: each direction hardens by itself.
+    p is the plastic strain accumulated in the direction of σ. Tension and compression harden
+    independently.
     """
 
     def __init__(self, fibres: Fibres) -> None:
@@ -88,8 +88,8 @@ class SectionResponse(NamedTuple):
 class Sections:
     """The sections along a member at one time.
 
-    Each has the fibres of `heated` or of `cold`, as `is_heated` says. The two differ only in
-    their temperatures and areas. A fibre's one coordinate is its height above the member's axis.
+    `is_heated` selects the fibres of `heated` or of `cold` for each section. The two sets differ
+    only in temperature and area. A fibre's only coordinate is its height above the member's axis.
     """
 
     def __init__(
@@ -110,7 +110,7 @@ class Sections:
         return [np.zeros((2, area.size)) for _, area, _, _ in self._parts]
 
     def trial(self, strains: np.ndarray, plastic: PlasticStrain) -> SectionResponse:
-        """`strains` has a row for each section: the shortening of the axis, and the curvature."""
+        """Return the response to `strains`: a row of shortening and curvature per section."""
         forces, moments = np.zeros((len(strains), 2)), np.zeros((len(strains), 3))
         commits = []
         for (law, area, locked, powers), own in zip(self._parts, plastic, strict=True):

@@ -1,7 +1,7 @@
-"""What a member is, and the elements, supports, springs and loads that stand for it.
+"""Member definitions, and their discretisation into elements, supports, springs and loads.
 
-A straight member lies along x, and the height of its section is y. Loads act downwards, and a
-positive moment sags. A ring runs clockwise, so that the bottom of its section is the inside.
+A straight member lies along x, and y runs up its section. Loads act downwards, and a sagging moment
+is positive. A ring runs clockwise, so the bottom of its section faces inwards.
 """
 
 from dataclasses import dataclass, field, replace
@@ -17,8 +17,8 @@ type End = Literal["pinned", "fixed", "free"]
 type _Division = tuple[np.ndarray, np.ndarray]  # the nodes, and the rule of each element
 
 _PER_SPAN, _PER_RING = 10, 48  # elements
-# A plastic hinge reaches half the depth to each side of a support or a point load, which makes
-# its element two depths long. That length is part of the model, and is never refined.
+# A plastic hinge extends half the depth to each side of a support or a point load, which makes its
+# element two depths long. That length is part of the model, and is never refined.
 _HINGE_ELEMENT = 2.0
 _LONGEST_HINGE_ELEMENT = 1 / 6  # of the span
 _SAME_PLACE = 1e-3  # of the span
@@ -36,22 +36,22 @@ class Straight:
     points: tuple[tuple[float, float], ...] = ()  # the distance from the first end, and the force
     end_moments: tuple[float, ...] = (0.0, 0.0)
     axial_stiffness: float = 0.0
-    imperfection: float | None = None  # default, in compression: the buckling length over 400
+    imperfection: float | None = None  # the default in compression is the buckling length / 400
 
     @property
     def supports(self) -> np.ndarray:
-        """The distance of each end of a span from the first, whether it is held or free."""
+        """The positions of the ends of all spans, including free ends."""
         return np.cumsum([0.0, *self.spans])
 
     @property
     def held_at(self) -> np.ndarray:
-        """The same, without the free ends."""
+        """The positions of the supports, excluding free ends."""
         return self.supports[self.ends[0] == "free" : -1 if self.ends[1] == "free" else None]
 
 
 @dataclass(frozen=True)
 class Ring:
-    """A metre of lining, in SI units, under the uniform pressure that gives its hoop force."""
+    """A ring of lining 1 m wide, under the uniform pressure that gives its hoop force (SI)."""
 
     radius: float
     axial: float = 0.0
@@ -61,30 +61,30 @@ class Ring:
 
 @dataclass(frozen=True)
 class Frame:
-    """A member as the solver sees it. Vectors and matrices are over all the unknowns."""
+    """A discretised member. Its vectors and matrices span all the unknowns."""
 
     elements: Elements
-    stations: np.ndarray  # of both ends of each element, along the axis
+    stations: np.ndarray  # the distances along the axis of both ends of each element
     spans: np.ndarray  # for each element: its span, twice a cantilever's, or a ring's diameter
     across: np.ndarray  # for each element and each of `SAMPLES`: the row that gives its deflection
     is_heated: np.ndarray  # for each element
-    held: list[int]  # the unknowns that are zero
+    held: list[int]  # the unknowns that are fixed at zero
     loads: np.ndarray
-    springs: np.ndarray  # a row for each, which gives how far it is pressed
+    springs: np.ndarray  # for each spring: the row that gives its compression
     spring_stiffness: np.ndarray
     springs_pull: bool = False
-    follower: np.ndarray | None = None  # the derivative of the loads, if they turn with the member
+    follower: np.ndarray | None = None  # the load stiffness, if the loads rotate with the member
     bedding: np.ndarray | None = None  # a stiffness that acts only while the load is changed
-    rigid_modes: list[tuple[np.ndarray, float]] = field(default_factory=list)  # and how firmly held
+    rigid_modes: list[tuple[np.ndarray, float]] = field(default_factory=list)  # (mode, stiffness)
     imperfection: float = 0.0
 
     def stations_at(self, shares: np.ndarray) -> np.ndarray:
-        """The distance along the axis of those shares of each element."""
+        """Return the distances along the axis at the given fractions of each element."""
         return (self.stations[:, :1] + np.diff(self.stations) * shares).ravel()
 
 
 def frames_of(member: Straight | Ring, depth: float, refinement: float = 1.0) -> list[Frame]:
-    """One frame, or for a column two, which are crooked to either side."""
+    """Return one frame, or for a column two frames with opposite imperfections."""
     if isinstance(member, Ring):
         return [_ring(member, depth, refinement)]
     frame = _straight(member, depth, refinement)
@@ -100,10 +100,10 @@ def frames_of(member: Straight | Ring, depth: float, refinement: float = 1.0) ->
 
 
 def _buckling_mode(frame: Frame) -> tuple[np.ndarray, float]:
-    """The first elastic mode at the nodes, with a peak of 1, and the usual imperfection.
+    """Return the first buckling mode at the nodes, scaled to 1, and the default imperfection.
 
-    That is the peak at which the mode's sine wave has an amplitude of a 400th of the buckling
-    length. With fixed ends the peak is twice the amplitude.
+    The default is the peak deflection at which the mode's sine wave has an amplitude of 1/400 of
+    the buckling length. With fixed ends, the peak is twice the amplitude.
     """
     from scipy.linalg import eigh  # slow to load, and most runs have no member
 
@@ -153,13 +153,13 @@ def _straight(member: Straight, depth: float, refinement: float) -> Frame:
         loads=loads,
         springs=unit[[last]],
         spring_stiffness=np.array([member.axial_stiffness]),
-        # The frame is not trusted to take over the load of a column that shortens.
+        # The surrounding structure is not assumed to take over load from a column that shortens.
         springs_pull=member.axial <= 0,
     )
 
 
 def _spans_divided(member: Straight, depth: float, refinement: float) -> _Division:
-    """There is a hinge wherever the moment may have a sharp peak."""
+    """Divide the spans into elements, with a hinge wherever the moment may peak sharply."""
     supports, pieces = member.supports, []
     without_moment = [
         at
@@ -183,7 +183,7 @@ def _spans_divided(member: Straight, depth: float, refinement: float) -> _Divisi
 def _divided(
     breaks: list[float], without_hinge: list[float], hinge: float, size: float
 ) -> _Division:
-    """Elements of at most that `size`, with one of the length `hinge` beside each break."""
+    """Divide into elements no longer than `size`, with a hinge element beside each break."""
     nodes, rules = breaks[:1], []
     for start, end in pairwise(breaks):
         length = min(hinge, (end - start) / 3)
@@ -196,7 +196,7 @@ def _divided(
 
 
 def _ring(ring: Ring, depth: float, refinement: float) -> Frame:
-    """Stations are measured from the crown. There is a hinge at each edge of the fire."""
+    """Discretise a ring, with a hinge at each edge of the fire. Stations start at the crown."""
     edge, size = ring.fire_arc / 2, 2 * np.pi / _PER_RING
     edges = [-edge, edge] if edge < np.pi * (1 - _SAME_PLACE) else []
     hinge, plain = min(_HINGE_ELEMENT * depth / ring.radius, 1.5 * size), [-np.pi, 0.0, np.pi]
@@ -209,7 +209,7 @@ def _ring(ring: Ring, depth: float, refinement: float) -> Frame:
     outward = sin[:, None] * x + cos[:, None] * y
     shares = (steps + np.roll(steps, 1)) / (4 * np.pi)
 
-    # The pressure follows the wall, so its forces are the derivative of the enclosed area.
+    # The pressure is a follower load, so its forces are the derivative of the enclosed area.
     pressure = ring.axial / (ring.radius * np.average(np.cos(steps / 2), weights=steps))
     crossed = x.T @ (np.roll(y, -1, axis=0) - np.roll(y, 1, axis=0)) / 2
     follower = pressure * (crossed + crossed.T)

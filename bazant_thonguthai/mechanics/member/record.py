@@ -1,15 +1,15 @@
-"""What a member did in the fire, as plain values in SI units that can be stored."""
+"""The history of a member in the fire, as plain values in SI units for storage."""
 
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 
 class Reading(NamedTuple):
-    """Of one step. Compression and sagging are positive."""
+    """The results of one time step. Compression and sagging are positive."""
 
     time: float
-    deflection: float  # the greatest, from the unloaded shape
-    axial_force: float  # at the end that moves, or the greatest in a ring
+    deflection: float  # the largest, measured from the unloaded shape
+    axial_force: float  # at the sliding end, or the largest in a ring
     greatest_moment: float
     least_moment: float
 
@@ -22,7 +22,7 @@ class Shape(NamedTuple):
 
 @dataclass(frozen=True)
 class MemberRecord:
-    """Stations are distances along the axis, from the first end or from the crown of a ring."""
+    """A member's results. Stations are distances from the first end, or from a ring's crown."""
 
     radius: float | None
     supports: list[float]

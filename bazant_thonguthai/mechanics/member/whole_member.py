@@ -1,4 +1,4 @@
-"""A member in the fire: its frame, or both frames of a column that may be crooked either way."""
+"""A member in a fire: one frame, or two for a column that may be imperfect either way."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -13,14 +13,14 @@ from .fire import FrameInFire
 from .layout import SAMPLES, Ring, Straight, frames_of
 from .record import MemberRecord, Shape
 
-_SHAPES_APART = 1.25  # each shape that is kept for the report is so much later than the last
+_SHAPES_APART = 1.25  # the least ratio between the times of the shapes kept for the report
 
 
 class WholeMember:
-    """`cold` is the section before the fire, and `depth` its overall depth.
+    """The analysis of a member whose section is `cold` before the fire, and `depth` deep.
 
-    A fibre has one coordinate: its height above the axis, on which the supports and the loads act.
-    The usual lengths of the elements and of the steps are divided by `elements` and `steps`.
+    A fibre has one coordinate: its height above the axis on which the supports and loads act.
+    `elements` and `steps` are refinement factors for the element length and the time step.
     """
 
     def __init__(
@@ -39,7 +39,7 @@ class WholeMember:
 
     @property
     def governing(self) -> FrameInFire:
-        """The frame that ended first, or else the one that has deflected most."""
+        """The frame whose analysis ended first, or else the frame that has deflected most."""
         return min(
             self._frames, key=lambda each: (each.stands, each.time, -each.readings[-1].deflection)
         )
@@ -53,7 +53,7 @@ class WholeMember:
         return self.governing.failure
 
     def advance(self, time: float, fibres: Sequence[Fibres]) -> None:
-        """To `time`, with the fibres changing at a steady rate until they are these."""
+        """Advance to `time`, interpolating linearly from the current fibres to `fibres`."""
         if not self.stands:
             return
         for frame in self._frames:
@@ -63,13 +63,17 @@ class WholeMember:
             self._shapes.append(self._shape())
 
     def utilisation(self) -> float:
-        """The load over that at which it would now fail; inf once it has failed in the fire."""
+        """Return load over current resistance, or inf once the member has failed in the fire."""
         if self.failure and self.governing.state.factor == 1:
             return np.inf
         return max(frame.utilisation() for frame in self._frames)
 
     def residual_utilisation(self) -> float | None:
-        """The same once cold: inf if it fails on the way, and None if too early to tell."""
+        """Return the utilisation after cooling.
+
+        The result is inf if the member fails while it cools, and None if it cannot be determined
+        yet.
+        """
         if not (self.stands and (cold := cooled_down(self.fibres))):
             return None
         frames = [frame.cooled(cold) for frame in self._frames]
@@ -95,7 +99,7 @@ class WholeMember:
         return Shape(frame.time, frame.deflections().tolist(), frame.state.forces[:, 1].tolist())
 
     def save(self) -> dict[str, Any]:
-        """Plain values."""
+        """Return the state as plain values."""
         return {
             "fibres": [np.array([x.area, x.theta, x.hottest]).tolist() for x in self.fibres],
             "frames": [frame.save() for frame in self._frames],

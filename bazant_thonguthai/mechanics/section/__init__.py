@@ -1,1 +1,1 @@
-"""One cross-section: its stress, its resistance, and the column made of it."""
+"""The stress and the resistance of one cross-section, or of a column with that section."""

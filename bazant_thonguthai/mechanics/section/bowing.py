@@ -1,7 +1,8 @@
-"""A wall or column that heat bows so far that it can fall under too light a load.
+"""Thermal bowing, which can make a wall or column unstable under too light a load.
 
-With little or no steel, a hot face opens cracks behind it and curves the member. Compression closes
-them. So there is a least load under which the member stands, as well as a greatest.
+With little or no steel, the expansion of the hot face cracks the concrete behind it and curves the
+member. Compression closes the cracks. The member is therefore stable only between a minimum and a
+maximum load.
 """
 
 import numpy as np
@@ -12,13 +13,16 @@ from .load_path import NEGLIGIBLE, LoadPath
 from .plane_section import PlaneSection
 from .slender import Column
 
-# The deflection of the unloaded member, over its radius of gyration, from which it counts as bowed.
+# A member counts as bowed if its unloaded deflection exceeds this many radii of gyration.
 _BOWED, _BOWED_IF_PLAIN = 0.5, 0.1
 _SCAN, _TOLERANCE = 1.3, 1.005  # ratios of one load to the next
 
 
 def is_bowed(section: PlaneSection, column: Column, unloaded: np.ndarray) -> bool:
-    """Cracked plain concrete has no one `unloaded` state, so its elastic state is used."""
+    """Whether thermal bowing is large enough for the column to need a minimum load.
+
+    Cracked plain concrete has no unique `unloaded` state, so its elastic state is used.
+    """
     limit = _BOWED
     if not any(isinstance(part.law, SteelStrength) and part.area.any() for part in section.fibres):
         unloaded, limit = section.expanded(), _BOWED_IF_PLAIN
@@ -29,10 +33,10 @@ def is_bowed(section: PlaneSection, column: Column, unloaded: np.ndarray) -> boo
 def least_load(
     column: Column, imperfection: np.ndarray, resting: np.ndarray, greatest: float
 ) -> tuple[float, np.ndarray] | None:
-    """The least multiple of its load under which it stands, and its strains then.
+    """Return the lowest load factor at which the column is stable, and the strains there.
 
-    `greatest` is the greatest multiple, or 0 if none was found. None is returned where the member
-    is nearer to that limit, and infinity if it stands under no load at all.
+    `greatest` is the highest stable load factor, or 0 if none was found. The result is None if the
+    load is nearer to that upper limit. The factor is infinite if no load is stable.
     """
     path = LoadPath(column, column.forces + imperfection, column.sway)
 

@@ -1,4 +1,4 @@
-"""Newton's method for a section, always downhill in energy, so that it finds stable states."""
+"""Newton's method for a section. Every step lowers the energy, so it finds stable states."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -7,26 +7,26 @@ from typing import Protocol
 
 import numpy as np
 
-LARGEST_STRAIN = 0.2  # at which even steel has broken
+LARGEST_STRAIN = 0.2  # even steel has ruptured at this strain
 _ITERATIONS = 30
 
 
 class Strained(Protocol):
-    """A section, or a column of sections: it answers `size` strains with as many forces."""
+    """A section, or a column of sections, that maps `size` strains to `size` forces."""
 
     size: int
-    rigidity: float  # N; its axial stiffness when unstrained
-    squash_load: float  # N; of all its fibres at their strength
+    rigidity: float  # N; the initial axial stiffness
+    squash_load: float  # N; the axial force with every fibre at its strength
 
     def respond(self, strains: np.ndarray) -> tuple[np.ndarray, np.ndarray]: ...
 
 
 @dataclass(frozen=True)
 class Attempt:
-    """A plane of strain, and how far it is from equilibrium."""
+    """A trial strain state, with its residual and its tangent stiffness."""
 
     strains: np.ndarray
-    excess: np.ndarray  # of the fibres' forces over the load
+    excess: np.ndarray  # the residual: the internal forces minus the load
     stiffness: np.ndarray  # the derivative of `excess`
 
     @cached_property
@@ -34,23 +34,23 @@ class Attempt:
         return float(self.excess.dot(self.excess)) ** 0.5
 
 
-def downhill(stiffness: np.ndarray, excess: np.ndarray, rigidity: float) -> np.ndarray:
-    """Newton's step, with each direction that softens or has no stiffness taken as stiff."""
+def descent_step(stiffness: np.ndarray, excess: np.ndarray, rigidity: float) -> np.ndarray:
+    """Return a descent step: Newton's step with the stiffness's eigenvalues made positive."""
     values, vectors = np.linalg.eigh(stiffness)
     step: np.ndarray = vectors.dot(excess.dot(vectors) / np.maximum(abs(values), 1e-10 * rigidity))
     return -step
 
 
-def settle[A: Attempt](
+def find_equilibrium[A: Attempt](
     attempt: Callable[[np.ndarray], A], start: np.ndarray, rigidity: float, tolerance: float
 ) -> A:
-    """The first attempt within `tolerance` [N] of equilibrium, or else the nearest that was met."""
+    """Iterate to within `tolerance` [N] of equilibrium, or else return the closest attempt."""
     best = now = attempt(start)
     for _ in range(_ITERATIONS):
         size = float(now.strains.dot(now.strains)) ** 0.5
         if now.error <= tolerance or not size < LARGEST_STRAIN:
             break
-        step = downhill(now.stiffness, now.excess, rigidity)
+        step = descent_step(now.stiffness, now.excess, rigidity)
         step *= min(1.0, max(0.002, size / 2) / float(step.dot(step)) ** 0.5)
         now = line_search(attempt, now, step)
         if now.error < best.error:
@@ -59,7 +59,7 @@ def settle[A: Attempt](
 
 
 def line_search[A: Attempt](attempt: Callable[[np.ndarray], A], start: A, step: np.ndarray) -> A:
-    """The whole step, unless that climbs the far side of the valley: then near its floor."""
+    """Take the full step, unless it overshoots the energy minimum. Then stop near the minimum."""
     first = float(start.excess.dot(step))
     low, falling, high = 0.0, first, 1.0
     trial = attempt(start.strains + step)
@@ -80,10 +80,10 @@ def line_search[A: Attempt](attempt: Callable[[np.ndarray], A], start: A, step: 
 
 
 def carry(section: Strained, forces: np.ndarray, start: np.ndarray, tolerance: float) -> Attempt:
-    """Seek the strains at which the section carries `forces`."""
+    """Search for the strains at which the section carries `forces`."""
 
     def attempt(strains: np.ndarray) -> Attempt:
-        answer, stiffness = section.respond(strains)
-        return Attempt(strains, answer - forces, stiffness)
+        internal, stiffness = section.respond(strains)
+        return Attempt(strains, internal - forces, stiffness)
 
-    return settle(attempt, start, section.rigidity, tolerance)
+    return find_equilibrium(attempt, start, section.rigidity, tolerance)

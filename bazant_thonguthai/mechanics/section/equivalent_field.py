@@ -1,4 +1,4 @@
-"""The uniform and linear temperatures by which a frame program stands in for a fire."""
+"""The equivalent uniform temperature and linear gradient, as input for a frame program."""
 
 from typing import NamedTuple
 
@@ -17,11 +17,12 @@ class EquivalentField(NamedTuple):
 def equivalent_field(
     y: np.ndarray, area: np.ndarray, theta: np.ndarray, total: Total = alone
 ) -> EquivalentField | None:
-    """The field that gives a cold, elastic section the same restrained force and moment as θ.
+    """Return the linear field with the same restrained force and moment as θ, if elastic.
 
         uniform = ∫ θ dA / A,   gradient = −∫ θ (y − ȳ) dA / I
 
-    The arrays are the points of a quadrature rule. None if they have no area.
+    The section has its cold stiffness. The arrays hold the points of a quadrature rule. The
+    result is None if their total area is zero.
     """
     whole, first, heat = total(np.array([area.sum(), area @ y, area @ theta]))
     if not whole:

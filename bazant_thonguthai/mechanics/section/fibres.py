@@ -11,14 +11,14 @@ from ...physics.stress_strain import ConcreteCurve, SteelCurve
 
 @dataclass(frozen=True)
 class Fibres:
-    """The fibres of one material. A section is a sequence of these; lost concrete has no area."""
+    """The fibres of one material. A section is a sequence of these. Spalled fibres have no area."""
 
     law: ConcreteStrength | SteelStrength
-    position: np.ndarray  # m; a row for each fibre, of the 0 to 2 coordinates that can bend
+    position: np.ndarray  # m; a row per fibre, with a column for each of 0 to 2 bending directions
     area: np.ndarray  # m²
     theta: np.ndarray  # K
     hottest: np.ndarray  # K
-    prestrain: float = 0.0  # by which a bonded tendon is stretched when the section is not
+    prestrain: float = 0.0  # the strain of a bonded tendon when the section is unstrained
     has_cooled: bool = False  # whether its strength allows for cooling from `hottest` to `theta`
 
     def curve(self, *, resisting: bool) -> ConcreteCurve | SteelCurve:
@@ -26,12 +26,12 @@ class Fibres:
         return self.law.curve(self.hottest, theta=theta, resisting=resisting)
 
     def locked_strain(self) -> np.ndarray:
-        """The mechanical strain while the section keeps its cold length."""
+        """Return the mechanical strain when the section is held at its cold length."""
         return self.law.thermal_strain(self.theta) - self.prestrain
 
 
 def interpolated(before: Sequence[Fibres], after: Sequence[Fibres], share: float) -> list[Fibres]:
-    """The same fibres, at a share of the way from one time to another."""
+    """Interpolate the fibres linearly, from `before` at `share` 0 to `after` at 1."""
     return [
         replace(
             a,

@@ -1,6 +1,6 @@
-"""The stress that heat and load cause along a member, with concrete of its mean strength.
+"""The longitudinal stress from heat and load, computed with the concrete's mean strength.
 
-Concrete carries tension here, for without it an unloaded plain slab would have no stress at all.
+Concrete carries tension here. Otherwise an unloaded plain slab would have no stress at all.
 """
 
 from collections.abc import Sequence
@@ -23,7 +23,7 @@ class SectionStress:
 
     plane: np.ndarray  # the shortening at the load's point, then its gradient [1/m]
     stress: list[np.ndarray]  # Pa, for each `Fibres`
-    balanced: bool  # if not, the load is too great, and this is the state that carries most of it
+    balanced: bool  # if False, the load is too high, and this is the state at peak load
 
 
 def section_stress(
@@ -34,11 +34,12 @@ def section_stress(
     guess: np.ndarray | None = None,
     total: Total = alone,
 ) -> SectionStress:
-    """The stress with which a section that stays plane balances `load`.
+    """Return the stress that balances `load`, assuming that plane sections remain plane.
 
-    `free` says along which coordinates it may curve (default: all); a moment along another is
-    taken by whatever holds it straight. `guess` is an earlier `plane`. Where the fibres are shared
-    out, all must call together, with the same load and guess, and at least an empty `Fibres`.
+    `free` lists, for each coordinate, whether the section may curve along it (default: all). A
+    moment along a restrained coordinate is carried by the restraint. `guess` is an earlier `plane`.
+    If the fibres are distributed, all ranks must call this with the same load and guess, and with
+    at least an empty `Fibres`.
     """
     section = PlaneSection(fibres, resisting=False, free=free, total=total)
     forces = section.forces_of(load)
@@ -57,7 +58,7 @@ def _balance(
     scale = size or 0.01 * section.squash_load
     tolerance = max(_BALANCE * scale, _ROUNDING * section.squash_load)
     found = carry(section, forces, start, tolerance)
-    # Crushed or broken fibres balance no load too, so that says nothing of a wild guess.
+    # A bad guess can crush or rupture every fibre, which also balances a zero load. Reject that.
     if found.error <= tolerance and (size or found.stiffness.any()):
         return found.strains, True
     start = unloaded(section)
@@ -70,5 +71,5 @@ def _balance(
 
 
 def restrained_stress(fibres: Sequence[Fibres]) -> list[np.ndarray]:
-    """Each fibre's stress [Pa] when none can change its length. Positions and areas are unused."""
+    """Return each fibre's stress [Pa] under full restraint. Positions and areas are unused."""
     return [part.curve(resisting=False)(part.locked_strain())[0] for part in fibres]

@@ -11,7 +11,7 @@ import numpy as np
 from .fibres import Fibres, SectionLoad
 
 Total = Callable[[np.ndarray], np.ndarray]
-"""Sums a small array over all who hold fibres of the section, and gives each the same answer."""
+"""Sums a small array over all ranks that hold fibres, and returns the sum on each."""
 
 
 def alone(values: np.ndarray) -> np.ndarray:
@@ -19,10 +19,10 @@ def alone(values: np.ndarray) -> np.ndarray:
 
 
 class PlaneSection:
-    """Fibres at fixed temperatures, whose laws are looked up once.
+    """A section of fibres at fixed temperatures, whose stress-strain curves are computed once.
 
-    Its unknowns are the shortening at the centroid, and each free curvature times the radius of
-    gyration. So all are strains, and all that answer them are forces, of like size.
+    The unknowns are the shortening at the centroid, and each free curvature times the radius of
+    gyration. All unknowns are thus strains of similar size, and their conjugates are all forces.
     """
 
     def __init__(
@@ -54,7 +54,7 @@ class PlaneSection:
         radius = np.sqrt(total(spread) / area) if len(self.axes) else spread
         self.radius = np.where(radius > 1e-9, radius, 1.0)
         self._shapes = [np.vstack([np.ones(x.shape[1]), x / self.radius[:, None]]) for x in arms]
-        # Times the fibres' stresses these give the forces, and times their tangents the stiffness.
+        # `_weights` maps fibre stresses to forces; `_products` maps fibre tangents to stiffness.
         self._weights = [s * part.area for s, part in zip(self._shapes, fibres, strict=True)]
         self._products = [
             (weight[:, None] * shape).reshape(self.size**2, shape.shape[1])
@@ -67,18 +67,18 @@ class PlaneSection:
         return [curve(strains @ shape + locked)[0] for curve, shape, locked in parts]
 
     def respond(self, strains: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The forces, and their derivatives."""
+        """Return the section forces and the tangent stiffness."""
         parts = zip(self.curves, self._shapes, self._locked, strict=True)
         return self._summed([curve(strains.dot(x) + locked) for curve, x, locked in parts])
 
     def elastic(self, forces: np.ndarray) -> np.ndarray:
-        """The strains under `forces`, were the section elastic and uncracked."""
+        """Return the strains of the elastic, uncracked section under `forces`."""
         parts = zip(self.curves, self._locked, strict=True)
         locked, stiffness = self._summed([(c.modulus * strain, c.modulus) for c, strain in parts])
         return np.linalg.lstsq(stiffness, forces - locked, rcond=1e-10)[0]
 
     def expanded(self) -> np.ndarray:
-        """The elastic strains that heat and prestress cause alone."""
+        """Return the elastic strains caused by heat and prestress, with no load."""
         return self.elastic(np.zeros(self.size))
 
     def forces_of(self, load: SectionLoad) -> np.ndarray:

@@ -1,4 +1,4 @@
-"""From the stress in bonded tendons to the strain by which they were stretched."""
+"""Converts the prestress of bonded tendons to an initial strain."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -11,17 +11,17 @@ from .plane_section import PlaneSection
 
 
 def tendon_strain(part: Fibres) -> float:
-    """The elastic strain of its prestress; 0 if it has none."""
+    """Return the elastic strain of the part's prestress, or 0 if it has none."""
     law = part.law
     return law.prestress / law.cold_modulus if isinstance(law, SteelStrength) else 0.0
 
 
 def prestrains(section: Sequence[Fibres]) -> list[float]:
-    """For each part of a whole section, the `prestrain` that gives it its law's `prestress`.
+    """Return the `prestrain` of each part of a whole section, from its law's `prestress`.
 
-    The prestress is what is left after the concrete has shortened under it, so that shortening
-    is added to the tendon's own strain. It is that of the cold, elastic and uncracked section,
-    at the centroid of the part.
+    The given prestress is the value after the concrete has shortened elastically, so that
+    shortening is added to the tendon's own strain. The shortening is computed for the cold,
+    uncracked section, at the centroid of the part.
     """
     strains = np.array([tendon_strain(part) * part.area.any() for part in section])
     rest = [_cold(part) for part, strain in zip(section, strains, strict=True) if not strain]
@@ -42,7 +42,7 @@ def _cold(part: Fibres) -> Fibres:
 
 
 def _pull(tendons: Fibres) -> SectionLoad:
-    """The load that they put on the rest of the section."""
+    """Return the load that the tendons apply to the rest of the section."""
     assert isinstance(tendons.law, SteelStrength)
     centroid = np.average(tendons.position, axis=0, weights=tendons.area)
     return SectionLoad(tendons.law.prestress * tendons.area.sum(), about=tuple(centroid))

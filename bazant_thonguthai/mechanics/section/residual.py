@@ -1,4 +1,4 @@
-"""A section as it will be once the fire is out and it has cooled."""
+"""The state of a section after the fire, once it has cooled."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -9,16 +9,16 @@ from ...physics.strength import COLD
 from ...physics.water import ZERO_CELSIUS
 from .fibres import Fibres
 
-_COOLED_BY = 50.0  # K, that the hottest fibre must have lost for the fire to count as over
-_PAST_PEAK = 0.1  # K, below its highest temperature
+_COOLED_BY = 50.0  # K; the fire counts as over once the hottest fibre has cooled this much
+_PAST_PEAK = 0.1  # K; a fibre this far below its highest temperature is cooling
 _NEARLY_COLD = ZERO_CELSIUS + 200.0
 
 
 def cooled_down(section: Sequence[Fibres]) -> list[Fibres] | None:
-    """At 20 °C, with the strength that is left; None if its highest temperatures are yet to come.
+    """Return the section at 20 °C with its residual strength, or None if it is still heating.
 
-    A thick core goes on warming for many hours. Once nothing is above 200 °C, a fibre that still
-    warms is taken to reach the highest temperature now in the section, which it cannot exceed.
+    A thick core keeps warming for many hours. Once no fibre is above 200 °C, a fibre that is still
+    warming is assumed to reach the section's current highest temperature, an upper bound.
     """
     theta, hottest = (
         np.concatenate([getattr(part, key)[part.area > 0] for part in section])

@@ -23,29 +23,29 @@ from .slender import BucklingLength, Column, ModelColumn, MomentShape, SlicedCol
 Failure = Literal["crushing", "yielding", "buckling", "bowing", "no resistance"]
 
 IMPERFECTION = 1 / 400
-"""The eccentricity of a column, over its buckling length: EN 1992-1-1, 5.2 (9), as public
-programs quote it. It is taken along one coordinate at a time, whichever way is worst.
+"""A column's eccentricity as a fraction of its buckling length: EN 1992-1-1, 5.2 (9), as public
+programs quote it. It is applied along one coordinate at a time, in the worst direction.
 """
-SLENDER = 0.9  # a column buckles if its deflection leaves it less of its section's resistance
+SLENDER = 0.9  # a column that carries less than this fraction of its section's resistance buckles
 _TRIAL_STRAINS, _ALIKE = (1e-3, 5e-3), 1e-5
 _RESTART, _RESTART_STEP = 0.3, 0.25  # of the way from an earlier peak back to the elastic state
 _SYMMETRIC = 1e-3  # of a diagram's size
-_YIELDED = 0.9  # of its hot strength; hot steel has no sharp yield point
+_YIELDED = 0.9  # of the hot strength, since hot steel has no sharp yield point
 
 
 @dataclass(frozen=True)
 class Resistance:
     """The state in which a member fails when all parts of its load grow in proportion.
 
-    If it fails by "bowing" the load is too light, and `utilisation` is the least that it needs
-    over that which it has.
+    Failure by "bowing" means that the load is too light. `utilisation` is then the minimum stable
+    load divided by the actual load.
     """
 
-    utilisation: float  # the load over that at failure; inf if there is "no resistance"
+    utilisation: float  # the load over the failure load; inf if there is "no resistance"
     failure: Failure | None  # None if there is no load
     plane: np.ndarray  # the shortening at the load's point, then its gradient [1/m]
     stress: list[np.ndarray]  # Pa, for each `Fibres`
-    is_bowed: bool = False  # by heat, so far that it may soon fall under a load that it now bears
+    is_bowed: bool = False  # whether thermal bowing may soon make the current load unstable
 
 
 def resistance(
@@ -55,11 +55,11 @@ def resistance(
     moment_shape: MomentShape | None = None,
     guess: Sequence[float] | None = None,
 ) -> Resistance:
-    """How near a whole section, or a column of that section, is to failing under `load`.
+    """Return the utilisation and failure state of a whole section, or a column, under `load`.
 
-    A column's moment is taken as a sine, which puts the utilisation some 4 % low if it is really
-    uniform. With `moment_shape`, nine sections are followed in place of one, and the state
-    returned is that at mid-height. `guess` is the `plane` that was found a little earlier.
+    By default a column's moment varies as a sine, which underestimates the utilisation by about 4 %
+    if the moment is really uniform. With `moment_shape`, nine sections are analysed instead of one,
+    and the state at mid-height is returned. `guess` is the `plane` from a slightly earlier time.
     """
     section = PlaneSection(fibres, resisting=True)
     start = unloaded(section) if section.squash_load else np.zeros(section.size)
@@ -94,11 +94,12 @@ def interaction(
     buckling_length: BucklingLength | None = None,
     points: int = 40,
 ) -> np.ndarray:
-    """Rows of N [N] and M [N m] at failure, in a closed loop that begins at pure compression.
+    """Return the N-M interaction diagram: a closed loop of rows of N [N] and M [N m].
 
-    M is about the load's point, and positive in the direction of the load's moment, so the load
-    is at (axial, |moments|). With no moment it is along the last coordinate. About `points` rays
-    are searched, most of them where the loop bends; a symmetric loop also gets their images.
+    The loop begins at pure compression. M is taken about the load's point, and is positive in the
+    direction of the load's moment, so the load lies at (axial, |moments|). If the load has no
+    moment, M acts along the last coordinate. About `points` rays are searched, mostly where the
+    loop curves. A symmetric loop also gets their mirror images.
 
     A column's loop need not be convex. Bars that are much hotter than the core, as after spalling,
     yield in compression and then unload one row after another, and each row adds a lobe.
@@ -111,11 +112,11 @@ def interaction(
     if any(load.moments):
         direction = np.pad(load.moments, (0, section.dimension - len(load.moments)))
         direction = direction / np.linalg.norm(direction)
-    lever = np.linalg.norm(direction * section.radius) / 3  # makes the loop about round
+    lever = np.linalg.norm(direction * section.radius) / 3  # makes the loop roughly circular
 
     def point(angle: float) -> np.ndarray:
         axial, moment = np.round([np.cos(angle), np.sin(angle)], 12) * (1, lever)
-        if axial > 0 and load.axial > 0:  # so that a column is followed from the same load
+        if axial > 0 and load.axial > 0:  # start a column's search from the actual axial load
             axial, moment = load.axial, moment * load.axial / axial
         ray = replace(load, axial=axial, moments=tuple(moment * direction))
         column = _column(section, ray, buckling_length)
@@ -130,18 +131,18 @@ def interaction(
     if is_symmetric:
         del angles[5:], loop[5:]
     for _ in range(points - 8):
-        i = _roughest(np.array(loop) / loop_size, np.diff(angles))
+        i = _chord_to_refine(np.array(loop) / loop_size, np.diff(angles))
         angles.insert(i + 1, (angles[i] + angles[i + 1]) / 2)
         loop.insert(i + 1, point(angles[i + 1]))
     return np.concatenate([loop, np.array(loop[-2::-1]) * (1, -1)] if is_symmetric else [loop])
 
 
-def _roughest(line: np.ndarray, angles: np.ndarray) -> int:
-    """The chord that is likely to stray most from the curve: a long one between sharp turns."""
+def _chord_to_refine(line: np.ndarray, angles: np.ndarray) -> int:
+    """Return the index of the chord to refine next: a long chord between sharp turns."""
     chords = np.diff(line, axis=0) @ (1, 1j)
     turns = np.abs(np.angle(chords[1:] * chords[:-1].conj()))
     at_ends = np.pad(turns, 1, mode="edge")
-    # The origin may be on the loop, and no ray would shorten a chord from there.
+    # The angle is a factor because no ray can shorten a chord that starts at the origin.
     return int(np.argmax(np.abs(chords) * (at_ends[1:] + at_ends[:-1] + 0.1) * angles**0.25))
 
 
@@ -151,7 +152,7 @@ def _column(
     length: BucklingLength | None,
     shape: MomentShape | None = None,
 ) -> Column | None:
-    """None if the member cannot buckle."""
+    """Return the column model, or None if the member cannot buckle."""
     if not (length and load.axial > 0 and section.dimension and section.squash_load):
         return None
     if shape:
@@ -166,10 +167,10 @@ def _weakest(
     column: Column | None,
     earlier: np.ndarray | None = None,
 ) -> tuple[float, np.ndarray, np.ndarray]:
-    """The least factor at failure, its strains, and the first-order forces that led to it.
+    """Return the lowest load factor at failure, its strains, and its first-order forces.
 
-    A section's search starts a little below its `earlier` peak, and a column's from its load.
-    Either starts again from rest before it declares a failure.
+    A section's search starts slightly below its `earlier` peak, and a column's search starts from
+    its load. Before either reports a failure, it is repeated from the unloaded state.
     """
     forces = section.forces_of(load)
     if section.squash_load == 0 or not forces.any():
@@ -177,7 +178,7 @@ def _weakest(
     if column is None:
         path, peak = LoadPath(section, forces), (0.0, start)
         if earlier is not None:
-            # Cracked concrete has no single unloaded state, but it has one elastic state.
+            # The unloaded state of cracked concrete is not unique, but the elastic state is.
             way = earlier - section.expanded()
             step = _RESTART_STEP * float(np.linalg.norm(way))
             peak = path.peak_above(earlier - _RESTART * way, step=step)
@@ -185,11 +186,11 @@ def _weakest(
     resting = column.all_along(start)
     loaded = carry(column, column.forces, resting, NEGLIGIBLE * section.squash_load).strains
     least = np.inf, start, forces
-    # The likeliest comes first, because the others stop as soon as they have carried more.
+    # The likeliest imperfection comes first, so that the other searches can stop early.
     for error in _imperfections(section, start, load, column, loaded):
         path = LoadPath(column, column.forces + column.all_along(error), column.sway)
-        # Loaded first and heated after, a column never passes through the states of light load,
-        # in which a hot skin holds its core open and may buckle alone.
+        # A column is loaded before it is heated. It never passes through lightly loaded hot states,
+        # in which the hot outer layer cracks the core and may buckle alone.
         factor, strains = _confirmed(path.peak_above(loaded, least[0]), path, resting, least[0])
         if factor < least[0]:
             least = factor, column.at_middle(strains), forces + error
@@ -205,7 +206,7 @@ def _confirmed(
 def _carries(
     section: PlaneSection, forces: np.ndarray, start: np.ndarray, near: np.ndarray, factor: float
 ) -> bool:
-    """Whether the section alone carries this multiple of `forces`. `near` is a state to try."""
+    """Whether the section alone carries `factor` times `forces`. `near` is a first guess."""
     path = LoadPath(section, forces)
     return (path.peak_above(near, factor)[0] or path.peak(start, factor)[0]) >= factor
 
@@ -213,9 +214,10 @@ def _carries(
 def _imperfections(
     section: PlaneSection, start: np.ndarray, load: SectionLoad, column: Column, state: np.ndarray
 ) -> list[np.ndarray]:
-    """Each way along each coordinate, but only one of those that symmetry makes alike.
+    """Return the imperfection moments in both directions of each coordinate.
 
-    The first adds most to the way that the column leans in `state`.
+    Directions that are equivalent by symmetry appear once. The first entry adds most to the
+    column's moment in `state`.
     """
     axial, *units = np.eye(section.size)
     forces = section.forces_of(load)
@@ -235,7 +237,7 @@ def _imperfections(
 
 
 def _material_failure(section: PlaneSection, strains: np.ndarray) -> Failure:
-    """Yielding if steel gives way in tension, or carries all; otherwise the concrete crushes."""
+    """Return "yielding" if steel yields in tension or carries all the load, else "crushing"."""
     concrete = 0.0
     stresses = section.stresses(strains)
     for part, curve, stress in zip(section.fibres, section.curves, stresses, strict=True):

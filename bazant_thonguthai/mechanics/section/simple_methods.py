@@ -1,8 +1,8 @@
-"""The simple methods of EN 1992-1-2, to set beside the advanced one. None is tuned to it.
+"""The simplified methods of EN 1992-1-2, for comparison. None is tuned to the advanced method.
 
-Table 5.2a and formula 5.7 are as public programs hold them. Their limits of use, and which entries
-of the table need eight bars, were not checked against the standard. Each method returns its result,
-or a `NotApplicable` that says why it has none.
+Table 5.2a and formula 5.7 follow public programs. Their limits of use, and which entries of the
+table need eight bars, were not checked against the standard. Each method returns its result, or a
+`NotApplicable` with the reason.
 """
 
 from dataclasses import dataclass, replace
@@ -42,14 +42,14 @@ class NotApplicable:
 
 @dataclass(frozen=True, kw_only=True)
 class TabulatedColumn:
-    """A braced rectangular or round column, as Method A sees it. Lengths are in m."""
+    """The inputs of Method A for a braced rectangular or round column. Lengths are in m."""
 
     width: float  # the lesser side, or the diameter
     depth: float  # the greater side, or the diameter
     axis_distance: float
     bars: int
     buckling_length: float
-    eccentricity: float  # of first order, over the side along which it lies
+    eccentricity: float  # first-order, divided by the side along which it lies
     steel_share: float  # A_s/A_c
     mechanical_ratio: float  # ω = A_s f_yd/(A_c f_cd)
     load_level: float  # μ_fi: the load in the fire over the cold design resistance
@@ -75,7 +75,7 @@ class FormulaResult:
 class IsothermResult:
     time_s: float
     utilisation: float  # inf if nothing is left to carry the load
-    concrete_kept: float  # the share of the concrete in place that has stayed below 500 °C
+    concrete_kept: float  # the fraction of the unspalled concrete that has stayed below 500 °C
 
 
 def table_5_2a(column: TabulatedColumn) -> TableResult | NotApplicable:
@@ -87,7 +87,7 @@ def table_5_2a(column: TabulatedColumn) -> TableResult | NotApplicable:
     width, distance = round(1e3 * column.width, 6), round(1e3 * column.axis_distance, 6)
 
     def needed(entries: list[tuple[int, int, int]]) -> float:
-        """The axis distance [mm]; far too much if the column is too narrow or has too few bars."""
+        """Return the required axis distance [mm]; huge if the width or bar count is too low."""
         usable = [entry[:2] for entry in entries if entry[2] <= column.bars]
         if not usable:
             return _NEVER
@@ -136,11 +136,12 @@ def formula_5_7(column: TabulatedColumn) -> FormulaResult | NotApplicable:
 def isotherm_500(
     section: LoadedSection, width: float | None = None
 ) -> IsothermResult | NotApplicable:
-    """Annex B.1: concrete above 500 °C is left out, and the rest keeps its cold strength.
+    """The 500 °C isotherm method of Annex B.1.
 
-    Bars have their own hot curves, and nothing expands. What remains is checked as any cold section
-    or column is, with the concrete's curve in place of a rectangular block of stress.
-    `width` [m] is the least of a beam or a column.
+    Concrete above 500 °C is ignored, and the rest keeps its cold strength. Bars have their hot
+    stress-strain curves, and there is no thermal expansion. The reduced section is checked like a
+    cold section or column, with the concrete's curve instead of a rectangular stress block. `width`
+    [m] is the smallest width of a beam or a column.
     """
     laws = [part.law for part in section.fibres if part.area.any()]
     concretes = [law for law in laws if isinstance(law, ConcreteStrength)]
@@ -184,5 +185,5 @@ def _outside_method_a(column: TabulatedColumn, longest: float) -> NotApplicable 
 
 
 def first_reason(reasons: dict[str, bool]) -> NotApplicable | None:
-    """The first of those that hold."""
+    """Return the first reason whose condition is true, or None."""
     return next((NotApplicable(reason) for reason, holds in reasons.items() if holds), None)

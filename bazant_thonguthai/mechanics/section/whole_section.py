@@ -1,4 +1,4 @@
-"""From the fibres of a mesh to a whole section of few fibres, for resistance."""
+"""Reduces the fibres of a mesh to a whole section of few fibres, for the resistance."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -13,10 +13,10 @@ _SPOKES = 48
 
 
 def condensed(fibres: Sequence[Fibres], mirrors: Mapping[int, float] | None = None) -> list[Fibres]:
-    """The same section in two thousand fibres or so, whatever the order of those given.
+    """Merge the fibres into about two thousand. The result does not depend on their order.
 
-    Neighbours of like temperature merge at their centroid. They lie in strips that narrow towards
-    the faces, where a beam's compression zone is thin. `mirrors` is as for `mirrored`.
+    Neighbours of similar temperature merge at their centroid. They are grouped in strips that
+    narrow towards the faces, where a beam's compression zone is thin. See `mirrored` for `mirrors`.
     """
     mirrors = mirrors or {}
     parts = [_chosen(part, part.area > 0) for part in fibres]
@@ -33,7 +33,7 @@ def condensed(fibres: Sequence[Fibres], mirrors: Mapping[int, float] | None = No
 
 
 def mirrored(fibres: Sequence[Fibres], mirrors: Mapping[int, float]) -> list[Fibres]:
-    """A part with its images. `mirrors` gives, by axis, the coordinate [m] of a mirror plane."""
+    """Add the mirror images. `mirrors` maps an axis to the coordinate [m] of its mirror plane."""
     parts = list(fibres)
     for axis, plane in sorted(mirrors.items()):
         for i, part in enumerate(parts):
@@ -44,7 +44,7 @@ def mirrored(fibres: Sequence[Fibres], mirrors: Mapping[int, float]) -> list[Fib
 
 
 def revolved(rings: Sequence[Fibres]) -> list[Fibres]:
-    """A round section about the origin, from whole rings whose one coordinate is their radius."""
+    """Build a round section about the origin from rings, whose only coordinate is the radius."""
     angles = 2 * np.pi * (np.arange(_SPOKES) + 0.5) / _SPOKES
     spokes = np.column_stack([np.cos(angles), np.sin(angles)])
     return [
