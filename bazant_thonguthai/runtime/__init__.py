@@ -1,1 +1,1 @@
-"""The machine: its environment, MPI, signals, the console and the cache of kernels."""
+"""The runtime environment: MPI, signals, the console and the cache of compiled kernels."""

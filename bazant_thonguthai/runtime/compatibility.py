@@ -1,4 +1,4 @@
-"""The calls whose form differs between versions of DOLFINx."""
+"""Wrappers for the calls that differ between versions of DOLFINx."""
 
 import inspect
 from collections.abc import Callable
@@ -11,7 +11,7 @@ import numpy as np
 
 
 def fixed_partitioner(owner: np.ndarray) -> Callable[..., Any]:
-    """For `dolfinx.mesh.create_mesh`: sends each cell that this rank holds to its `owner`."""
+    """Return a partitioner for `dolfinx.mesh.create_mesh` that sends each cell to its `owner`."""
     return lambda *_: dolfinx.graph.adjacencylist(owner.reshape(-1, 1))._cpp_object
 
 
@@ -22,7 +22,7 @@ def cell_points(mesh: dolfinx.mesh.Mesh) -> np.ndarray:
 
 
 def cell_shape(domain: Any) -> tuple[int, int]:
-    """The number of corners of a UFL domain's cells, and of its coordinates. 0.10 has methods."""
+    """Return a UFL domain's corners per cell and its dimension. In 0.10 both are methods."""
     counts = domain.ufl_cell().num_vertices, domain.geometric_dimension
     corners, axes = (each() if callable(each) else each for each in counts)
     return corners, axes

@@ -1,4 +1,4 @@
-"""Printing that no closed pipe, full disk or odd locale can turn into a failed run."""
+"""Printing that survives a closed pipe, a full disk or a limited encoding."""
 
 import os
 import signal
@@ -10,10 +10,10 @@ from .environment import world
 
 
 def tell(text: str, stream: TextIO | None = None, end: str = "\n") -> None:
-    """Print at once. A reader that has left, as `head` does, or a full log, must not cost a run."""
+    """Print and flush. A closed pipe, as after `head`, or a full disk does not stop the run."""
     stream = stream or sys.stdout
     try:
-        print(text + end, end="", file=stream, flush=True)  # one write, so no rank can split it
+        print(text + end, end="", file=stream, flush=True)  # one write, so ranks cannot interleave
     except UnicodeEncodeError as error:
         tell(text.encode(error.encoding, "replace").decode(error.encoding), stream, end)
     except OSError:
@@ -27,14 +27,14 @@ def print_warnings(warnings: list[str]) -> None:
 
 
 def say(text: str, end: str = "\n") -> None:
-    """Print once, however many ranks there are."""
+    """Print on rank 0 only."""
     if world().rank == 0:
         reclaim_signals()
         tell(text, end=end)
 
 
 def reclaim_signals() -> None:
-    """Undo PETSc's handlers for these, which report a closed pipe or a `kill` as a crash."""
+    """Remove PETSc's signal handlers, which report a closed pipe or a `kill` as a crash."""
     if threading.current_thread() is threading.main_thread():
         for number in (signal.SIGPIPE, signal.SIGTERM, signal.SIGHUP):
             if (handler := signal.getsignal(number)) is not None:

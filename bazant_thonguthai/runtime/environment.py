@@ -1,6 +1,6 @@
-"""The machine and the software stack: settings made at import, and refusals made before a run.
+"""Environment settings made at import, and checks of the software stack before a run.
 
-This module is loaded before MPI and NumPy, so it imports neither at its top.
+This module is loaded before MPI and NumPy, so it imports them only inside functions.
 """
 
 from __future__ import annotations
@@ -28,8 +28,8 @@ OLDEST_DOLFINX, NEWEST_TESTED_DOLFINX = (0, 10), (0, 11)
 PLAIN_KERNELS = "BAZANT_THONGUTHAI_PLAIN_KERNELS"
 INDEPENDENT_COPIES = "BAZANT_THONGUTHAI_INDEPENDENT_COPIES"
 
-# The variables in which a launcher announces (how many processes it started, which one this is).
-# Slurm is last because the others may themselves start through srun.
+# For each launcher: the variables that hold the process count and the rank, and its name. Slurm is
+# last because the other launchers may themselves start through srun.
 _LAUNCHERS = (
     ("OMPI_COMM_WORLD_SIZE", "OMPI_COMM_WORLD_RANK", "Open MPI's mpirun"),
     ("PMI_SIZE", "PMI_RANK", "An MPICH-style launcher"),
@@ -39,7 +39,7 @@ _INSTALL_HELP = "See docs/install.md for the ways to install it."
 
 
 def prepare() -> None:
-    """Set what MPI, BLAS and Matplotlib read when they load. The user's own settings stand."""
+    """Set the variables that MPI, BLAS and Matplotlib read on loading, unless the user has."""
     # Parallelism is by ranks. OpenBLAS, MKL and BLIS obey this unless their own variable is set.
     os.environ.setdefault("OMP_NUM_THREADS", "1")
     if "mpi4py.MPI" not in sys.modules:
@@ -85,7 +85,7 @@ def is_dolfinx_untested() -> bool:
 
 
 def stack_warnings() -> list[str]:
-    """What a run must say about the libraries under it."""
+    """Return a warning if DOLFINx is newer than any tested version."""
     if not is_dolfinx_untested():
         return []
     return [
@@ -155,31 +155,31 @@ def _launch() -> _Launch:
     return _Launch("", 1, 0)
 
 
-def _forget(*prefixes: str) -> None:
+def _unset(*prefixes: str) -> None:
     for name in [name for name in os.environ if name.startswith(prefixes)]:
         del os.environ[name]
 
 
 def _prepare_mpi() -> None:
-    # The thread level is left at mpi4py's default, MPI_THREAD_MULTIPLE, on purpose: only there do
-    # MPICH's waiting ranks yield their core, which is what lets 8 ranks share 2 cores.
+    # The thread level deliberately stays at mpi4py's default, MPI_THREAD_MULTIPLE. Only at that
+    # level do MPICH's waiting ranks yield their core, which lets 8 ranks share 2 cores.
     if _is_child_of_a_rank():
-        _forget("OMPI_COMM_WORLD_", "PMI_", "PMIX_", "MPI_LOCAL", "SLURM_STEP_NUM_TASKS")
-    # mpi4py warns of a foreign launcher in every copy; `check` says it once, with the cure.
+        _unset("OMPI_COMM_WORLD_", "PMI_", "PMIX_", "MPI_LOCAL", "SLURM_STEP_NUM_TASKS")
+    # mpi4py warns of a mismatched launcher in every process. `check` reports it once.
     warnings.filterwarnings("ignore", "suspicious MPI execution environment")
     if not Path(sys.prefix, "lib", "mpich", "ucx").is_dir():
-        return  # The rest is for pip's build of MPICH; a site's own MPI is left as it was set up.
-    # It aborts on meeting PMIx, before `check` could say which launcher to use instead.
-    _forget("PMIX_")
+        return  # The rest applies to pip's build of MPICH. A site's own MPI is left unchanged.
+    # That build aborts under PMIx, before `check` could say which launcher to use instead.
+    _unset("PMIX_")
     if _launch().started in (1, _integer("MPI_LOCALNRANKS")):
-        # One machine needs no network card. Probing some virtual ones crashes UCX, and hooking
-        # malloc for their sake is two thirds of MPI's start-up time.
+        # A run on one machine needs no network card. Probing some virtual cards crashes UCX, and
+        # its malloc hooks for network cards take two thirds of MPI's start-up time.
         os.environ.setdefault("UCX_TLS", "self,sm,tcp")
         os.environ.setdefault("UCX_MEM_EVENTS", "no")
 
 
 def _is_child_of_a_rank() -> bool:
-    """Whether the launcher's variables were meant for our parent, an MPI program, not for us."""
+    """Whether the launcher's variables were inherited from a parent that is an MPI program."""
     inherited = [f"{size}={os.environ[size]}" for size, _, _ in _LAUNCHERS if size in os.environ]
     if not inherited:
         return False
@@ -198,14 +198,14 @@ def _user_folder(variable: str, default: str) -> Path:
 
 
 def _is_writable(folder: Path) -> bool:
-    """Whether the folder can be written to or made, found without writing anything."""
+    """Whether the folder can be written to or created. The check writes nothing."""
     folder = folder.absolute()
     nearest = next(path for path in (folder, *folder.parents) if os.path.lexists(path))
     return os.path.isdir(nearest) and os.access(nearest, os.W_OK | os.X_OK)
 
 
 def _private_folder() -> Path:
-    """Return a temporary folder that only this user can write to: code is loaded from it."""
+    """Return a temporary folder that only this user can write to, since code is loaded from it."""
     folder = Path(tempfile.gettempdir(), f"bazant-thonguthai-{os.getuid()}")
     try:
         folder.mkdir(mode=0o700, exist_ok=True)
@@ -223,7 +223,8 @@ def _folder_for_this_process(parent: Path) -> Path:
 
 
 def _redirect_unwritable_folders() -> None:
-    if os.path.expanduser("~") == "~":  # a container's user with no home: DOLFINx cannot import
+    # DOLFINx cannot be imported without a home, as in some containers
+    if os.path.expanduser("~") == "~":
         os.environ["HOME"] = str(_private_folder())
     if not _is_writable(_user_folder("XDG_CACHE_HOME", ".cache")):
         os.environ["XDG_CACHE_HOME"] = str(_private_folder())
@@ -238,7 +239,7 @@ def _check_launcher() -> None:
     if started <= 1 or ranks > 1 or _integer(INDEPENDENT_COPIES):
         return
     if process > 0:
-        # Only the first copy speaks. Launchers kill all copies when one fails, so give it time.
+        # Only the first copy prints the error. Wait for it, since an exit here kills all copies.
         time.sleep(3)
         raise SystemExit(2)
     own = Path(sys.executable).with_name("mpirun")
@@ -252,7 +253,7 @@ def _check_launcher() -> None:
 
 
 def _check_arguments() -> None:
-    """DOLFINx reads the command line when it is imported, and fails on bytes that are not text."""
+    """Reject arguments that are not UTF-8. DOLFINx reads them on import, and would fail."""
     for argument in sys.argv:
         if (readable := argument.encode(errors="replace").decode()) != argument:
             raise SetupError(
@@ -286,7 +287,7 @@ def _check_dolfinx() -> None:
 
 
 def compiler() -> list[str]:
-    """Forms are compiled at run time, by the compiler that built Python unless CC names another."""
+    """Return the C compiler's command: CC if it is set, or else the one that built Python."""
     return shlex.split(os.environ.get("CC") or sysconfig.get_config_var("CC") or "cc")
 
 

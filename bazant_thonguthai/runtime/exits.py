@@ -1,4 +1,4 @@
-"""Ending well: on a signal, and on an error that only some ranks have met."""
+"""Clean exits after a signal, or after an error on only some ranks."""
 
 from __future__ import annotations
 
@@ -24,7 +24,7 @@ _STOPS = (signal.SIGINT, signal.SIGTERM, signal.SIGUSR1)
 
 
 class _Signalled(KeyboardInterrupt):
-    """A signal that came while there was nothing to save. Its argument is the signal."""
+    """A signal that arrived while there was nothing to save. The argument is its number."""
 
 
 @contextmanager
@@ -33,14 +33,14 @@ def exit_on_error() -> Iterator[None]:
     try:
         comm = world()
     except SetupError as error:
-        message, status = _verdict(error)
+        message, status = _message_and_status(error)
         tell(message, sys.stderr)
         raise SystemExit(status) from None
     try:
         with _handled(_interrupt), abort_if_alone(comm):
             yield
     except (Exception, KeyboardInterrupt) as error:
-        message, status = _verdict(error)
+        message, status = _message_and_status(error)
         if comm.rank == 0 and message:
             tell(message, sys.stderr)
         comm.Barrier()
@@ -49,24 +49,24 @@ def exit_on_error() -> Iterator[None]:
 
 @contextmanager
 def abort_if_alone(
-    comm: MPI.Comm, last_act: Callable[[BaseException], None] = lambda error: None
+    comm: MPI.Comm, before_abort: Callable[[BaseException], None] = lambda error: None
 ) -> Iterator[None]:
-    """Let an error out only if every rank has met one. Collective.
+    """Re-raise an error if every rank raised one, and otherwise abort the job. Collective.
 
-    Otherwise the others are waiting for this rank and would do so for ever, so the lowest rank
-    that failed calls `last_act`, prints its error and ends the whole job.
+    If only some ranks fail, the others would wait for them for ever. The lowest failed rank then
+    prints its error, calls `before_abort` and aborts all ranks.
     """
     if comm.size == 1:
         with _unwrapped():
             yield
         return
-    private = comm.Dup()  # so that nothing here can be mistaken for a solver's message
+    private = comm.Dup()  # keeps these messages apart from the solver's
     try:
         with _unwrapped():
             yield
     except (Exception, KeyboardInterrupt) as error:
-        if not _comes_true(private.Ibarrier().Test, _ERROR_TIMEOUT):
-            _abort(private, error, last_act)
+        if not _wait_for(private.Ibarrier().Test, _ERROR_TIMEOUT):
+            _abort(private, error, before_abort)
         raise
     finally:
         private.Free()
@@ -74,7 +74,7 @@ def abort_if_alone(
 
 @contextmanager
 def _unwrapped() -> Iterator[None]:
-    """Raise what a callback of PETSc's raised, such as Ctrl-C, and not "error code 101"."""
+    """Re-raise the original error of a PETSc callback, such as Ctrl-C, not "error code 101"."""
     try:
         yield
     except RuntimeError as error:
@@ -83,21 +83,23 @@ def _unwrapped() -> Iterator[None]:
         raise
 
 
-def _abort(comm: MPI.Comm, error: BaseException, last_act: Callable[[BaseException], None]) -> None:
-    message, status = _verdict(error)
+def _abort(
+    comm: MPI.Comm, error: BaseException, before_abort: Callable[[BaseException], None]
+) -> None:
+    message, status = _message_and_status(error)
     try:
         for higher in range(comm.rank + 1, comm.size):
             comm.Isend(b"", higher).Free()
-        if comm.rank and _comes_true(comm.Iprobe, _ERROR_TIMEOUT):
-            time.sleep(10 * _ERROR_TIMEOUT)  # a lower rank has failed too, and speaks for both
+        if comm.rank and _wait_for(comm.Iprobe, _ERROR_TIMEOUT):
+            time.sleep(10 * _ERROR_TIMEOUT)  # a lower rank has also failed, and will report
         tell(f"On rank {comm.rank}: {message}", sys.stderr)
-        last_act(error)
+        before_abort(error)
         time.sleep(_MESSAGE_DELAY)
     finally:
         comm.Abort(status)
 
 
-def _comes_true(test: Callable[[], bool], seconds: float) -> bool:
+def _wait_for(test: Callable[[], bool], seconds: float) -> bool:
     deadline = time.monotonic() + seconds
     while not test():
         if time.monotonic() > deadline:
@@ -106,15 +108,15 @@ def _comes_true(test: Callable[[], bool], seconds: float) -> bool:
     return True
 
 
-def _verdict(error: BaseException) -> tuple[str, int]:
-    """The message and the exit status. Only what was not foreseen gets a traceback."""
+def _message_and_status(error: BaseException) -> tuple[str, int]:
+    """Return the message and the exit status. Only unexpected errors get a traceback."""
     if isinstance(error, Error):
         return f"{error.label}: {error}", error.exit_status
     if isinstance(error, KeyboardInterrupt):
         number = error.args[0] if isinstance(error, _Signalled) else signal.SIGINT
         return f"Stopped: {signal.Signals(number).name}.", 128 + number
     if isinstance(error, BrokenPipeError):
-        tell("")  # which finds that nobody is reading, and keeps Python quiet about it at exit
+        tell("")  # redirects the closed pipe, so that Python does not complain at exit
         return "", 128 + signal.SIGPIPE
     if isinstance(error, MemoryError):
         return "Error: out of memory. Use a coarser mesh, or more machines.", 1
@@ -130,7 +132,7 @@ def deferred_signals() -> Iterator[list[int]]:
     def note(number: int, _: object) -> None:
         nonlocal first
         first = first or time.monotonic()
-        # Ctrl-C again means "now". A launcher's echo of the first comes much sooner.
+        # A second Ctrl-C stops at once. A launcher's repeat of the first comes within 1 s.
         if number == signal.SIGINT and number in received and time.monotonic() > first + 1:
             signal.signal(number, signal.SIG_DFL)
             signal.raise_signal(number)

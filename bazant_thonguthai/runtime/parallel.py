@@ -1,4 +1,4 @@
-"""Keeping ranks in step when only some of them meet an error."""
+"""Keeps the ranks synchronised when only some of them raise an error."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ def together(comm: MPI.Comm) -> Iterator[None]:
         yield
     except Exception as error:
         own = error
-        if comm.rank > 0:  # a traceback does not travel with its error
+        if comm.rank > 0:  # pickling an error drops its traceback
             error.add_note(
                 f"On rank {comm.rank}:\n{''.join(traceback.format_tb(error.__traceback__))}"
             )

@@ -33,28 +33,29 @@ from ..compatibility import form_on_this_rank
 from ..environment import cache_folder, compiler, wants_plain_kernels
 from ..parallel import together
 
-# Vectorised exp and log make the laws several times faster. Such kernels cannot be trusted to
-# notice NaN, so their callers check.
+# Vectorised exp and log make the laws several times faster. Kernels built this way may not
+# propagate NaN, so their callers check for it.
 _TUNED_FLAGS = ["-O3", "-g0", "-ffast-math"]
 if platform.machine() == "x86_64":
-    # Left to itself, GCC uses half the width on a processor that it does not know.
+    # By default, GCC uses half this vector width on a processor that it does not know.
     _TUNED_FLAGS += ["-march=native", "-mprefer-vector-width=256"]
 # These passes move exp and log into branches, where GCC can no longer vectorise them.
 _GCC_FLAGS = ["-fno-tree-sink", "-fno-thread-jumps", "-fno-tree-pre"]
 _PLAIN_FLAGS = ["-O2", "-g0", "-fno-fast-math"]
-_SEAL = "seal.json"  # the flags that a kernel was compiled with, and a checksum of its files
+_MANIFEST = "seal.json"  # the flags that a kernel was compiled with, and a checksum of its files
 _GENERATORS = ("kernels.py", "loops.py", "loops.c", "symbols.py", "ufl_loops.py")
 
 FFCX_OPTIONS = {name: entry[1] for name, entry in ffcx.options.FFCX_DEFAULT_OPTIONS.items()}
-"""FFCx's defaults. `ffcx.get_options()` would add the user's option files, which are meant for
-other programs: with their `scalar_type`, a kernel would misread our arrays."""
+"""FFCx's default options. `ffcx.get_options()` would add the user's option files, which are meant
+for other programs. A different `scalar_type` there would make a kernel misread our arrays.
+"""
 
 type Build[T] = Callable[[Path, list[str]], T]
-"""Loads a kernel from a folder, after compiling it there with these flags if it is not there."""
+"""Loads a kernel from a folder, first compiling it there with the given flags if necessary."""
 
 
 def compile_form(form: ufl.Form, comm: MPI.Comm, is_tuned: bool = True) -> fem.Form:
-    """Unless it `is_tuned`, it is compiled without -ffast-math and -march=native."""
+    """Compile a form. It gets -ffast-math and -march=native only if `is_tuned`."""
 
     def build(folder: Path, flags: list[str]) -> fem.Form:
         options = _jit_options(folder, flags if is_tuned else _PLAIN_FLAGS)
@@ -64,7 +65,7 @@ def compile_form(form: ufl.Form, comm: MPI.Comm, is_tuned: bool = True) -> fem.F
 
 
 def compile_expression(expression: Any, points: np.ndarray, comm: MPI.Comm) -> fem.Expression:
-    """Without -ffast-math and -march=native."""
+    """Compile an expression, without -ffast-math and -march=native."""
 
     def build(folder: Path, _: list[str]) -> fem.Expression:
         options = _jit_options(folder, _PLAIN_FLAGS)
@@ -81,16 +82,17 @@ def _jit_options(folder: Path, flags: list[str]) -> dict[str, Any]:
 
 
 def compile_c(declarations: str, code: str, comm: MPI.Comm) -> Any:
-    """A CFFI module. It is not vectorised, which would slow its loops over a few neighbours."""
+    """Compile a CFFI module. Vectorising would slow its short loops over neighbours."""
     name = hashlib.sha1(f"{_platform()}{declarations}{code}".encode()).hexdigest()
     build = c_module(lambda: (declarations, code))
     return _from_cache(name, lambda folder, flags: build(folder, flags + _PLAIN_FLAGS), comm)
 
 
 def c_module(source: Callable[[], tuple[str, str]]) -> Build[Any]:
-    """`source` gives the declarations and the code, and is called only if they are compiled.
+    """Return a builder of a C module. It calls `source` for the code only if it must compile.
 
-    Take `ffi` and `lib` from the module at once: all have one name, so Python may reuse the object.
+    Take `ffi` and `lib` from the module at once. All the modules have the same name, so Python may
+    reuse the module object.
     """
 
     def build(folder: Path, flags: list[str]) -> Any:
@@ -118,7 +120,7 @@ def cached[T](sources: list[Any], build: Build[T], comm: MPI.Comm, tag: str = ""
 
 
 def _from_cache[T](name: str, build: Build[T], comm: MPI.Comm) -> T:
-    """Rank 0 goes first, so that the others usually find the kernel ready."""
+    """Load or compile a kernel. Rank 0 goes first, so the other ranks usually find it cached."""
     folder = cache_folder() / name
     for my_turn in (comm.rank == 0, comm.rank != 0):
         with together(comm):
@@ -132,13 +134,13 @@ def _load_or_compile[T](folder: Path, build: Build[T]) -> T:
     was_there = folder.exists()
     if flags := _flags_if_intact(folder):
         return build(folder, flags)
-    if was_there:  # damaged, as by a cleaner of old files
+    if was_there:  # damaged, for example by a cleaner of old files
         shutil.rmtree(folder, ignore_errors=True)
     private = Path(tempfile.mkdtemp(dir=folder.parent, prefix="compiling-"))
     try:
         flags = _flags()
         kernel = build(private, flags)
-        (private / _SEAL).write_text(json.dumps([flags, _checksum(private)]))
+        (private / _MANIFEST).write_text(json.dumps([flags, _checksum(private)]))
     except Exception as error:
         if type(error).__module__.startswith("cffi") or isinstance(error, OSError):
             raise SetupError(
@@ -161,30 +163,30 @@ def _flags() -> list[str]:
 
 
 def _flags_if_intact(folder: Path) -> list[str] | None:
-    """Loading a library that is cut short would crash the process, so its bytes are checked."""
+    """Return a cached kernel's flags, or None if it is damaged and could crash the process."""
     try:
-        flags, checksum = json.loads((folder / _SEAL).read_text("utf-8"))
+        flags, checksum = json.loads((folder / _MANIFEST).read_text("utf-8"))
         return list(flags) if checksum == _checksum(folder) else None
     except (OSError, ValueError, TypeError):
         return None
 
 
 def _checksum(folder: Path) -> dict[str, int]:
-    """Of the files that loading needs."""
+    """Return the CRC of each file that is needed to load a kernel."""
     needed = (path for path in folder.iterdir() if path.suffix in (".so", ".c", ".cached"))
     return {path.name: zlib.crc32(path.read_bytes()) for path in needed}
 
 
 @functools.cache
 def _accepts(*command: str) -> bool:
-    """A compiler's name does not say what it is: on macOS, `gcc` is Clang."""
+    """Whether the compiler accepts these flags. Its name is no guide: macOS's `gcc` is Clang."""
     trial = [*command, "-Werror", "-fsyntax-only", "-x", "c", os.devnull]
     return subprocess.run(trial, capture_output=True, check=False).returncode == 0
 
 
 @functools.cache
 def _platform() -> str:
-    """All that a kernel depends on besides its UFL: a native one runs on one processor type."""
+    """Hash everything that a kernel depends on besides its UFL, including the processor type."""
     try:
         with open("/proc/cpuinfo", encoding="utf-8", errors="replace") as info:
             processor = next((line for line in info if line.startswith(("flags", "Features"))), "")

@@ -1,7 +1,7 @@
-"""A kernel in one vectorised loop, which reads and writes arrays that it is bound to once.
+"""Vectorised C loops that run a kernel directly on arrays to which they are bound once.
 
-On a wall the cost of a NumPy call outweighs its arithmetic, and on a section the traffic of its
-temporary arrays does. A bound loop has neither.
+On a wall, the overhead of a NumPy call exceeds the cost of its arithmetic. On a section, the memory
+traffic of NumPy's temporary arrays does. A bound loop avoids both.
 """
 
 from collections.abc import Callable, Hashable, Sequence
@@ -26,16 +26,16 @@ _LOOP = (resources.files(__package__) / "loops.c").read_text("utf-8")
 
 
 class Indexed(NamedTuple):
-    """Item i has its number at `values[at[i]]`, or at `values[i]`."""
+    """An input or output whose item i is `values[at[i]]`, or `values[i]` if `at` is None."""
 
     values: np.ndarray
-    at: np.ndarray | None = None  # of C's int, and within `values`
-    adds: bool = False  # as an output
-    rises: bool = False  # whether `at` does, strictly; its runs are then moved whole
+    at: np.ndarray | None = None  # C ints, all valid indices of `values`
+    adds: bool = False  # whether an output is added to `values` instead of replacing them
+    rises: bool = False  # whether `at` strictly increases, so that runs can be copied as blocks
 
 
 class Lookup(NamedTuple):
-    """An input taken from a table by the first input. The table's ends are held."""
+    """An input that is looked up in a table by the first input, and clamped at the table's ends."""
 
     values: np.ndarray
     start: float
@@ -46,7 +46,7 @@ type Place = np.ndarray | Indexed | Lookup
 
 
 class Loop:
-    """`code` gives what loops.c needs. It is asked only if `sources` and `tag` are not cached."""
+    """A compiled loop. `code` returns the kernel for loops.c, and is called on a cache miss."""
 
     def __init__(
         self,
@@ -66,14 +66,14 @@ class Loop:
 
 
 class BoundLoop:
-    """It sees later changes to its arrays, if they are made in place."""
+    """A loop bound to its arrays. It sees later changes to them only if made in place."""
 
     def __init__(
         self, loop: Loop, constants: np.ndarray, inputs: Sequence[Place], outputs: Sequence[Place]
     ) -> None:
         if (len(inputs), len(outputs)) != (loop.inputs, loop.outputs):
             raise ValueError(f"The loop takes {loop.inputs} inputs and {loop.outputs} outputs.")
-        # C holds bare addresses, so this keeps the arrays alive.
+        # The C code holds raw addresses, so this list keeps the arrays alive.
         self._places = [Indexed(x) if isinstance(x, np.ndarray) else x for x in (*inputs, *outputs)]
         rows = [each for each in self._places if isinstance(each, Indexed)]
         (self._count,) = {len(each.values if each.at is None else each.at) for each in rows}
@@ -82,7 +82,7 @@ class BoundLoop:
         self._table = self._ffi.new("Place[]", [_described(each) for each in self._places])
 
     def __call__(self, items: np.ndarray | None = None) -> None:
-        """For all items, or for these, which are in rising order."""
+        """Run the loop over all items, or over `items`, which must be in ascending order."""
         if items is None:
             self._run(self._constants, self._table, self._count, self._ffi.NULL)
         else:
@@ -108,7 +108,7 @@ _KEPT: dict[Hashable, Any] = {}
 
 
 def kept[T](key: Hashable, make: Callable[[], T], comm: MPI.Comm) -> T:
-    """Loops for the next run too. Not on several ranks, which must all agree to build one."""
+    """Cache loops for later runs in this process. Only on one rank, as building is collective."""
     if comm.size > 1:
         return make()
     if key not in _KEPT:

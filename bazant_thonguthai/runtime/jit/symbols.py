@@ -14,11 +14,11 @@ POINT = np.zeros((1, 1))
 
 
 class Symbol(ufl.Coefficient):
-    """One number at each point."""
+    """A scalar that has one value at each point."""
 
     def evaluate(self, *_: object, **__: object) -> float:
-        """Asked for a float, as by np.interp or math.exp, UFL's own would recurse without end."""
-        raise TypeError("a law's argument is a symbol, and has no one value")
+        """Refuse conversion to a float, as by np.interp or math.exp. UFL would recurse for ever."""
+        raise TypeError("a law's argument is a symbol, and has no single value")
 
 
 def symbols(count: int) -> list[Symbol]:

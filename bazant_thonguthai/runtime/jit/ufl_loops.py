@@ -1,7 +1,7 @@
-"""UFL expressions of plain numbers, and forms over cells, as loops.
+"""Compiles pointwise UFL expressions, and forms over cells, into vectorised loops.
 
-FFCx writes the code for one point or one cell. DOLFINx would call that through a pointer, and pack
-its arguments first. Inlined in a loop of our own, it works on several items at once.
+FFCx generates the code for one point or one cell. DOLFINx would pack the arguments and call that
+code through a pointer. Inlining it in our own loop lets it process several items at once.
 """
 
 import re
@@ -23,7 +23,7 @@ _FUNCTION = re.compile(r"void (tabulate_tensor_\w+)")
 _TABLE = re.compile(r"static const double (?P<name>\w+)(?P<rest>\[[^;]*;)")
 _QUADRATURE = re.compile(r"for \(int iq = 0; iq < (\d+); \+\+iq\)")
 
-# GCC would turn each whole power of an exponential into an exponential of its own.
+# The pow macro stops GCC from turning each integer power of an exponential into another exp call.
 _KERNEL = """
 #include <math.h>
 #define pow(x, y) (__builtin_constant_p(y) && (y) == (int)(y) ? __builtin_powi(x, y) : pow(x, y))
@@ -43,17 +43,17 @@ _CALL = """{{ \\
 
 
 class _Kernel(NamedTuple):
-    coefficients: Sequence[int]  # which input each of them is
+    coefficients: Sequence[int]  # the index of each coefficient among the inputs
     outputs: int
     first_constant: int = 0
 
 
 class RewriteError(Exception):
-    """FFCx's code is not of the shape that this module rewrites."""
+    """FFCx's code does not have the structure that this module expects."""
 
 
 def point_loop(outputs: Sequence[Any], inputs: Sequence[Symbol], comm: MPI.Comm) -> Loop:
-    """`outputs` hold at most one Constant."""
+    """Compile pointwise expressions into a loop. `outputs` may hold at most one Constant."""
     vector = ufl.as_vector(list(outputs))
 
     def code() -> str:
@@ -69,12 +69,12 @@ def point_loop(outputs: Sequence[Any], inputs: Sequence[Symbol], comm: MPI.Comm)
 def cell_loop(
     forms: Sequence[ufl.Form], coefficients: Sequence[ufl.Coefficient], comm: MPI.Comm
 ) -> Loop:
-    """Each form is one integral over cells, by the same rule.
+    """Compile forms into one loop over cells.
 
-    All functions are of the first degree. The inputs are each coefficient at each corner, and then
-    each corner's coordinates. The outputs are each form's vector, or its matrix row by row. Its
-    constants are the `constants_of` the forms. What the forms have in common, such as the cell's
-    shape or a law, is computed once.
+    Each form must be one cell integral, all with the same quadrature rule and with functions of
+    degree 1. The inputs are each coefficient at each corner, followed by each corner's coordinates.
+    The outputs are each form's vector, or its matrix row by row. `constants_of` gives the
+    constants. Shared terms, such as the cell's geometry or a law, are computed once.
     """
     corners, axes = cell_shape(forms[0].ufl_domain())
     values, outputs = corners * len(coefficients), [corners ** len(x.arguments()) for x in forms]
@@ -98,11 +98,11 @@ def cell_loop(
 
 
 def constants_of(forms: Sequence[ufl.Form]) -> np.ndarray:
-    return np.array([*_packed(forms)[1], 0.0])  # C takes no empty array
+    return np.array([*_packed(forms)[1], 0.0])  # C does not allow an empty array
 
 
 def _packed(forms: Sequence[ufl.Form]) -> tuple[list[int], list[float]]:
-    """Where each form's constants start, and all their values. Equal sets are held once."""
+    """Return the offset of each form's constants, and all the values. Equal sets are shared."""
     values: list[float] = []
     starts = {}
     for constants in dict.fromkeys(tuple(form.constants()) for form in forms):
@@ -112,7 +112,7 @@ def _packed(forms: Sequence[ufl.Form]) -> tuple[list[int], list[float]]:
 
 
 def generated_c(sources: list[Any], options: dict[str, Any]) -> str:
-    """FFCx's C code for forms or expressions. 0.10 gives the header and the code, and no more."""
+    """Return FFCx's C code for forms or expressions. Version 0.10 returns only (header, code)."""
     import ffcx.compiler
 
     generated = ffcx.compiler.compile_ufl_objects(sources, options)
@@ -120,14 +120,15 @@ def generated_c(sources: list[Any], options: dict[str, Any]) -> str:
 
 
 def _inlined(sources: list[Any], kernels: Sequence[_Kernel], x: Sequence[int | None]) -> str:
-    """`x` says which input each of the coordinates is."""
+    """Rewrite FFCx's code for inlining. `x` gives the input index of each coordinate."""
     code = generated_c(sources, dict(FFCX_OPTIONS))
     if len(names := _FUNCTION.findall(code)) != len(kernels):
         raise RewriteError(f"found {len(names)} of the {len(kernels)} kernels in FFCx's code")
     code, points = _FUNCTION.sub(r"static inline ALWAYS \g<0>", code), 1
-    code = re.sub(r"= tabulate_tensor_\w+", "= 0", code)  # or each is also compiled by itself
-    # Only an innermost loop is vectorised, so that over points moves outside ours, through an
-    # argument that no cell uses, and the rest are unrolled. Left alone, they would only be slower.
+    code = re.sub(r"= tabulate_tensor_\w+", "= 0", code)  # avoids a second, standalone copy
+    # Only an innermost loop is vectorised. The quadrature loop is therefore moved outside our loop,
+    # passing its index in an argument that cell kernels do not use, and the other loops are
+    # unrolled. If the pattern does not match, the code is slower but still correct.
     if len(counts := _QUADRATURE.findall(code)) == len(names) and len(set(counts)) == 1:
         code, points = _QUADRATURE.sub("const int iq = *entity_local_index;", code), counts[0]
 
@@ -144,7 +145,7 @@ def _inlined(sources: list[Any], kernels: Sequence[_Kernel], x: Sequence[int | N
 
 
 def _with_shared_tables(code: str) -> str:
-    """Only if kernels read the very same tables can the compiler see what they have in common."""
+    """Merge identical tables, so that the compiler can find the kernels' common terms."""
     numbers: dict[str, int] = {}
 
     def alias(table: re.Match[str]) -> str:
