@@ -1,1 +1,1 @@
-"""A case being solved: its mesh sized, its one time loop, and its results recorded."""
+"""One run of a case: sizing its mesh, stepping through time, and recording the results."""

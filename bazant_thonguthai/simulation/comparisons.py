@@ -1,7 +1,7 @@
-"""The further runs that a verdict on a `mix` quotes.
+"""The comparison runs that the verdict on a `mix` quotes.
 
-One takes the likely loss from a member that stayed whole. The other is by the Eurocode's own laws,
-which give the figure that an authority asks for.
+If the member did not spall, one run removes the likely spalling depth. The other run uses the
+Eurocode's material laws, which give the result that an authority asks for.
 """
 
 from collections.abc import Iterator
@@ -21,30 +21,31 @@ from .analysis import Analysis
 
 
 def with_comparisons(finished: Analysis) -> Results:
-    """Its results, with those of both further runs where they apply. Collective.
+    """Return the results, with those of the comparison runs that apply. Collective.
 
-    The Eurocode's laws have no place for a user's sources or terms, so such a run is not repeated.
+    A run with a user's sources or terms is not repeated with the Eurocode's laws, because those
+    laws cannot include them.
     """
     warnings: list[str] = []
-    with _forgoing("with the likely loss of concrete", warnings):
+    with _warning_on_failure("with the likely spalling depth", warnings):
         finished.follow_likely_loss()
     results, eurocode = finished.results(), None
     found = results.summary
     has_subject = found.max_utilisation is not None or found.has_unexposed_face
     if has_subject and finished.additions == NO_ADDITIONS and (case := by_eurocode(finished.case)):
-        with _forgoing("by the Eurocode's laws", warnings):
+        with _warning_on_failure("with the Eurocode's material laws", warnings):
             eurocode = _solved(case, finished.comm)
     found = replace(found, eurocode=eurocode, warnings=found.warnings + warnings)
     return replace(results, summary=found)
 
 
 @contextmanager
-def _forgoing(run: str, warnings: list[str]) -> Iterator[None]:
-    """A further run that breaks down must not take the finished one with it."""
+def _warning_on_failure(run: str, warnings: list[str]) -> Iterator[None]:
+    """Turn the failure of a comparison run into a warning, to keep the main run's results."""
     try:
         yield
     except (InputError, SolverError) as error:
-        warnings.append(f"The further run {run} broke down, and is left out. {error}")
+        warnings.append(f"The comparison run {run} failed, so its results are omitted. {error}")
 
 
 def _solved(case: Case, comm: MPI.Comm) -> EurocodeResult:

@@ -1,4 +1,4 @@
-"""Flow and spalling, advanced together."""
+"""Advances heat and moisture flow together with spalling."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -13,25 +13,25 @@ from ..thermomechanics.structure import Structure
 from ..transport.flow import Flow
 from ..transport.state import Saved, Snapshot
 
-_BOILING_POINT = 373.15  # K; no pressure to speak of builds below this
+_BOILING_POINT = 373.15  # K; the pore pressure is negligible below this
 
 
 @dataclass(frozen=True)
 class SpallingSettings:
-    """What is done about spalling, and how closely it is followed."""
+    """How spalling is modelled, and how accurately its events are located in time."""
 
     mode: str
     criterion: str
-    mirrors: Mapping[int, float]  # by axis: where the body meets its own image
+    mirrors: Mapping[int, float]  # the coordinate of each mirror plane, by axis
     overshoot: float  # how far beyond 1 the spalling ratio may go before the step is cut
-    event_resolution: float  # failures are located to this share of the time of the first
+    event_resolution: float  # the time resolution of failures, as a fraction of the time to onset
     start: float | None = None  # of a recession; None for when the criterion is first met
-    severity: float = 1.0  # a factor on the ratio, for a corner's stand-in or by own tests
-    is_held: bool = False  # whether a tube keeps the concrete in place, whatever its ratio
+    severity: float = 1.0  # a factor on the ratio, for a corner's pilot run or from a user's tests
+    is_held: bool = False  # whether a steel tube keeps the concrete in place at any ratio
 
 
 class Coupling:
-    """All methods are collective."""
+    """Takes time steps, and marks or removes the cells that fail. All methods are collective."""
 
     def __init__(
         self,
@@ -39,19 +39,19 @@ class Coupling:
         treatment: SpallingSettings,
         sheets: SteelSheets,
         structure: Structure | None,
-        retreat: RecessionLaw | None,
+        recession_law: RecessionLaw | None,
         tables: Tables,
     ) -> None:
         self.treatment, self.flow, self.structure = treatment, flow, structure
         self.sheets = sheets
         self.body, self.space = flow.body, flow.body.space
-        self.recession = Recession(self.body, retreat) if retreat else None
+        self.recession = Recession(self.body, recession_law) if recession_law else None
         self.before_first_loss: Callable[[], None] = lambda: None
         criterion = NoCriterion if treatment.mode == "off" else CRITERIA[treatment.criterion]
         self.criterion = criterion(self.body, structure, tables)
         self.zones = Zones(self.body, treatment.mode, treatment.mirrors)
         self.steps = 0
-        self._cool_until = 0.0  # when the fire began to tell, which may be long after time 0
+        self._cool_until = 0.0  # the last time before any boiling, which may be long after time 0
         self.onset: float | None = None
         self.is_through = False
         self.ratio = self._rate(self.now)
@@ -65,16 +65,16 @@ class Coupling:
 
     @property
     def loss_began(self) -> float | None:
-        """When spalling began: by the criterion, unless the faces were told when to recede."""
+        """The time at which spalling began: the given start, or else the criterion's onset."""
         return self._start if self._start is not None and self._start <= self.now.time else None
 
     def peak_history(self) -> np.ndarray:
-        """A row of times, and one of the highest ratio up to each. Only with thermal stress."""
+        """Return a row of times and a row of the highest ratio so far. Needs thermal stress."""
         return np.transpose(self._rises)
 
     @property
     def _start(self) -> float | None:
-        given = self.recession.retreat.start if self.recession else None
+        given = self.recession.law.start if self.recession else None
         return self.onset if given is None else float(given)
 
     def advance(self, stop: float) -> None:
@@ -83,7 +83,7 @@ class Coupling:
         removes = self.treatment.mode == "remove"
         can_fail = not self.treatment.is_held
         is_watched = can_fail and not method.time_step and (removes or self.onset is None)
-        stop = self._next_fall(stop)
+        stop = self._next_removal(stop)
         while True:
             new = stepper.attempt(stop)
             dt, ratio = new.time - before.time, self._rate(new)
@@ -91,7 +91,7 @@ class Coupling:
             is_close = highest <= 1 + self.treatment.overshoot or dt < 1.1 * self._shortest_step
             if is_close or not is_watched:
                 break
-            # Clearly shorter, or it could be rounded back to the step that was just refused.
+            # At least 10 % shorter, or the step could be rounded back to the rejected one.
             stepper.refuse(min(self._step_to_failure(ratio - self.ratio, dt), 0.9 * dt))
         stepper.accept(new)
         self.criterion.commit(new)
@@ -110,13 +110,13 @@ class Coupling:
         rise = ratio - earlier_ratio
 
         if can_fail and highest >= 1 and self.onset is None:
-            # The paper tests its criterion at the end of each step, and so do we for it.
+            # The paper tests its criterion only at the end of each step, so its scheme does too.
             share = 1.0 if method.scheme == "paper" else self._share(1.0, earlier_ratio, rise)
             self.onset = before.time + min(share, 1.0) * dt
         if self.recession:
             if (began := self.loss_began) is not None:
                 self.recession.begin_after(began - self._cool_until)
-                # One step for each layer, or two where they cost next to nothing.
+                # One step per layer, or two in one dimension, where steps are cheap.
                 shortest = self.recession.interval / (2 if self.space.dim == 1 else 1)
                 self._fail(self.recession.fallen_cells(new.time - began), shortest)
         elif can_fail and highest >= 1:
@@ -126,7 +126,7 @@ class Coupling:
 
     @property
     def _shortest_step(self) -> float:
-        """The sooner a fire makes concrete fail, the faster the flakes follow one another."""
+        """The shortest step. An earlier onset means faster spalling, and so shorter steps."""
         until_onset = (self.now.time if self.onset is None else self.onset) - self._cool_until
         return self.treatment.event_resolution * float(np.clip(until_onset, 1.0, 1800.0))
 
@@ -135,7 +135,7 @@ class Coupling:
         return self.treatment.severity * self.criterion.rate(snapshot) * can_spall
 
     def _share(self, level: float, ratio: np.ndarray, rise: np.ndarray) -> float:
-        """How many times `rise` it takes for the first cell to go from `ratio` to `level`."""
+        """Return the multiple of `rise` at which the first cell goes from `ratio` to `level`."""
         rising = (rise > 0) & self.body.live
         shares = np.maximum(level - ratio[rising], 0.0) / rise[rising]
         return -self.space.max(-shares.min(initial=np.inf))[0]
@@ -144,17 +144,17 @@ class Coupling:
         share = self._share(1 + self.treatment.overshoot / 2, self.ratio, rise)
         return max(share * dt, self._shortest_step)
 
-    def _next_fall(self, stop: float) -> float:
-        """`stop`, or before it the time at which the receding faces lose their next layer."""
+    def _next_removal(self, stop: float) -> float:
+        """Return `stop`, or the time at which the next layer is removed if that is earlier."""
         began = self._start
         if not self.recession or began is None or self.flow.method.time_step:
             return stop
-        fall = began + self.recession.next_fall(self.now.time - began)
-        # A layer that is due just before `stop` waits for it, and spares a tiny step.
-        return fall if fall < stop - 0.25 * self.recession.interval else stop
+        removal = began + self.recession.next_fall(self.now.time - began)
+        # Delay a layer that is due just before `stop`, to avoid a tiny step.
+        return removal if removal < stop - 0.25 * self.recession.interval else stop
 
     def _fail(self, cells: np.ndarray, shortest_step: float) -> None:
-        """Mark cells, and unless they are only assessed remove them with what comes loose."""
+        """Mark cells as failed. Unless only assessing, remove them and the unstable cells."""
         if not self.space.any(cells & ~self.zones.failed):
             return
         if self.treatment.mode != "assess" and not self.space.any(~self.body.live):

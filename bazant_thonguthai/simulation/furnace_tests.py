@@ -1,4 +1,4 @@
-"""The user's own furnace tests, each simulated as the calibration's tests were."""
+"""Simulates the user's own furnace tests in the same way as the calibration's tests."""
 
 from pathlib import Path
 
@@ -15,13 +15,13 @@ from .sizing.cell_sizes import choose_grading
 from .time_loop import march
 from .timetable import Timetable
 
-# What a test's own file says of these does not bear on what the calibration predicts for it.
+# These tables of a test's case file do not affect the calibration's prediction for the test.
 _IGNORED = dict.fromkeys(("spalling", "limit", "rating"))
-_SAME_STRENGTH = 1.3  # the most by which specimens of one mix are taken to differ
+_SAME_STRENGTH = 1.3  # the largest ratio of strength, or of w/b, within one mix
 
 
 def observations(case: Case, comm: MPI.Comm) -> list[Observation]:
-    """Collective."""
+    """Simulate each [[spalling.test]], and pair it with its observed outcome. Collective."""
     found = []
     for index, test in enumerate(case.spalling.test):
         try:
@@ -29,7 +29,7 @@ def observations(case: Case, comm: MPI.Comm) -> list[Observation]:
             if test.onset and test.onset > described.time.end:
                 raise InputError(
                     f"the onset comes after the test's end, {duration(described.time.end)}. "
-                    f"Correct it, or time.end in {test.case.name}."
+                    f"Correct the onset, or time.end in {test.case.name}."
                 )
         except InputError as error:
             raise InputError(f"spalling.test.{index}: {error}") from None
@@ -41,8 +41,8 @@ def observations(case: Case, comm: MPI.Comm) -> list[Observation]:
         times, peaks = coupling.peak_history()
         if test.spalled and not peaks[-1]:
             raise InputError(
-                f"spalling.test.{index}: as {test.case.name} describes it, the specimen never "
-                "holds steam, so it could not have spalled. Check its fire and its time.end."
+                f"spalling.test.{index}: as {test.case.name} describes it, the specimen builds up "
+                "no steam pressure, so it could not have spalled. Check its fire and its time.end."
             )
         found.append(
             Observation(
@@ -71,14 +71,14 @@ def _described(path: Path, member: Case) -> Case:
 
 
 def of_another_mix(member: Prediction) -> list[str]:
-    """Warnings of tests whose concrete is not the member's. Fibres and moisture may differ."""
+    """Warn of tests whose concrete differs from the member's, apart from fibres and moisture."""
     own, warnings = member.specimen.mix, []
     for test in member.tests:
         mix = test.specimen.mix
         ratios = mix.strength / own.strength, mix.water_binder / own.water_binder
         if not all(1 / _SAME_STRENGTH < each < _SAME_STRENGTH for each in ratios):
             warnings.append(
-                f"The test in {test.name} has another strength or water_binder than the member, "
-                "but is counted as a test of the same mix. Remove it if it is not."
+                f"The test in {test.name} differs from the member in strength or water_binder, "
+                "but is counted as a test of the same mix. Remove the test if its mix is different."
             )
     return warnings

@@ -1,4 +1,4 @@
-"""The table of what a run gives out. Frames, probes, the history and the report all follow it."""
+"""The table of output quantities, used by the frames, the probes, the history and the report."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -13,7 +13,7 @@ from .view import View
 
 @dataclass(frozen=True)
 class OutputField:
-    """`name` ends in its unit, and `of` gives it in that unit. All ranks call `of` together."""
+    """An output field. `name` ends in its unit, and the collective `of` returns that unit."""
 
     name: str
     of: Callable[[View], np.ndarray]
@@ -29,7 +29,7 @@ class OutputField:
 
 @dataclass(frozen=True)
 class OutputColumn:
-    """A number for the whole body in each row of the history. All ranks call `of` together."""
+    """A column of the history: one number for the whole body. `of` is collective."""
 
     name: str
     of: Callable[[View], float | None]
@@ -106,7 +106,7 @@ COLUMNS = [
 
 
 def fields_of(view: View) -> list[OutputField]:
-    """Those that the frames of this run hold."""
+    """Return the fields that the frames of this run hold."""
     fields = [f for f in FIELDS if f.applies(view) and (view.is_porous or not f.needs_pores)]
     taken = {field.name for field in fields}
     return fields + [OutputField(x, itemgetter(x)) for x in view.memories if x not in taken]

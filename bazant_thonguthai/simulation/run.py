@@ -1,4 +1,4 @@
-"""Running a case to its end, into a folder."""
+"""Runs a case to its end, and writes the result folder."""
 
 import dataclasses
 import os
@@ -51,10 +51,10 @@ def run(
 ) -> Results:
     """Solve a case and write its results into the folder `out`, or keep them in memory. Collective.
 
-    A folder that already holds results is refused, unless you `resume` them, `overwrite` them,
-    or ask for a `unique` folder (`out-2`, `out-3`, ...). `quiet` prints only warnings.
-    `sources` and `terms` add to the weak form, as for a `Simulation`.
-    An error is raised on every rank; if only some ranks meet it, it ends the whole MPI job.
+    A folder that already holds results is refused, unless you `resume` them, `overwrite` them, or
+    ask for a `unique` folder (`out-2`, `out-3`, ...). `quiet` prints only warnings. `sources` and
+    `terms` add to the weak form, as for a `Simulation`. An error is raised on every rank. If it
+    occurs on only some ranks, the whole MPI job is aborted.
     """
     with naming_arguments():
         additions = Additions(sources, terms)
@@ -72,7 +72,7 @@ def run_case(
     comm: MPI.Comm,
     additions: Additions = NO_ADDITIONS,
 ) -> Results:
-    """As `run`, with messages for the command line."""
+    """Like `run`, but error messages name command-line flags instead of arguments."""
     environment.check()
     reclaim_signals()
     if not isinstance(case, Case):
@@ -95,15 +95,16 @@ def run_case(
             results = _outcome(recorder.analysis, folder.path, quiet)
             if report:
                 on_root(comm, lambda: _write_report(results))
-            recorder.summarise(results.summary)  # last of all, since this one says "complete"
+            # Last, because this summary marks the run "complete".
+            recorder.summarise(results.summary)
     return results
 
 
 def _in_memory(analysis: Analysis, quiet: bool) -> Results:
-    """Every rank gets the frames, as every rank could read a folder."""
+    """Run without a folder. Every rank gets the frames, just as every rank can read a folder."""
     comm, gatherer = analysis.comm, FrameGatherer(analysis)
     kept = KeptFrames(describe(analysis), gatherer.mesh(), kept_frames.MOST_BYTES // comm.size)
-    with _shown(analysis, quiet) as steps:
+    with _steps_with_progress(analysis, quiet) as steps:
         for is_output in chain([True], steps):
             if is_output:
                 frame = gatherer.frame()
@@ -118,7 +119,7 @@ def _in_memory(analysis: Analysis, quiet: bool) -> Results:
 def _prepare(
     case: Case, folder: Folder, resume: bool, comm: MPI.Comm, additions: Additions
 ) -> Recorder:
-    """Nothing in the folder changes until the case has been meshed and found sound."""
+    """Set up a new or resumed run. The folder is untouched until the case is meshed and checked."""
     checkpoint = mesh = None  # on rank 0 only
 
     def inspect() -> Checkpoint | None:
@@ -144,7 +145,7 @@ def _march(recorder: Recorder, signals: list[int], quiet: bool) -> None:
     analysis = recorder.analysis
     interval = analysis.case.output.checkpoint_every
     due = time.monotonic() + interval
-    with _shown(analysis, quiet) as steps:
+    with _steps_with_progress(analysis, quiet) as steps:
         for is_output in steps:
             if is_output:
                 recorder.frame()
@@ -157,14 +158,14 @@ def _march(recorder: Recorder, signals: list[int], quiet: bool) -> None:
             if got and not analysis.is_finished:
                 raise Stopped(
                     f"{signal.Signals(int(got)).name} at t = {duration(analysis.time)}. "
-                    "A checkpoint is written; go on from it with --resume.",
+                    "A checkpoint was written. Continue the run with --resume.",
                     int(got),
                 )
 
 
 @contextmanager
-def _shown(analysis: Analysis, quiet: bool) -> Iterator[Iterator[bool]]:
-    """The remaining steps, with progress on show. Each says whether it ended on an output time."""
+def _steps_with_progress(analysis: Analysis, quiet: bool) -> Iterator[Iterator[bool]]:
+    """Yield the remaining steps, showing progress. A step is True if it ends at an output time."""
     comm, case = analysis.comm, analysis.case
     is_visible = comm.rank == 0 and not quiet
     if comm.rank == 0:
@@ -186,12 +187,12 @@ def _shown(analysis: Analysis, quiet: bool) -> Iterator[Iterator[bool]]:
 
 @contextmanager
 def _failure_recorded(recorder: Recorder) -> Iterator[None]:
-    """Leave the status "failed" behind, whichever ranks meet an error."""
+    """Write the status "failed" to the folder if any rank raises an error."""
     comm = recorder.analysis.comm
 
     def record(error: BaseException) -> None:
         reason = str(error) if isinstance(error, Error) else f"{type(error).__name__}: {error}"
-        with suppress(Exception):  # the first error is the one to tell of
+        with suppress(Exception):  # report the original error, not this one
             recorder.summarise_alone(recorder.analysis.summary("failed", reason))
 
     try:
@@ -200,7 +201,7 @@ def _failure_recorded(recorder: Recorder) -> Iterator[None]:
     except Stopped:
         raise
     except Exception as error:
-        # All ranks are here. After a step that did not converge, they hold the last good state.
+        # All ranks failed. After a step that did not converge, they hold the last good state.
         if all(comm.allgather(isinstance(error, SolverError))):
             with suppress(Error):
                 recorder.checkpoint()

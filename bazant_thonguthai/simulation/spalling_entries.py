@@ -1,4 +1,4 @@
-"""The entries of the summary on spalling."""
+"""The summary's entries on spalling."""
 
 from typing import Any
 
@@ -11,7 +11,7 @@ from .coupling import Coupling
 def spalling_entries(
     case: Case, prediction: Prediction, coupling: Coupling, whole: Coupling
 ) -> dict[str, Any]:
-    """`whole` is the same member with no concrete lost, which may be `coupling` itself."""
+    """Return the entries. `whole` is the run without spalling, and may be `coupling` itself."""
     spalling = case.spalling
     is_assessed = spalling.mode != "off" and coupling.body.problem.porous
     found = {
@@ -31,7 +31,8 @@ def spalling_entries(
         return found
     onsets = prediction.onsets(*whole.peak_history())
     likely = onsets and onsets[1]
-    if prediction.calibration.onset_scatter is None:  # it has no range, and defers to the run
+    # No range of onsets, so prefer the run's onset.
+    if prediction.calibration.onset_scatter is None:
         likely, onsets = coupling.loss_began or likely, None
     return found | {
         "spalling_probability": prediction.probability(whole.peak_ratio),

@@ -18,7 +18,7 @@ from .analysis import Analysis
 
 @dataclass(frozen=True)
 class State:
-    """The solution after a step, in SI units. It stays as it is when the simulation goes on.
+    """The solution after a step, in SI units. Later steps do not change it.
 
     `pressure` and `water` are 0 where there are no pores.
     """

@@ -1,4 +1,4 @@
-"""The one time loop, which runs, their twins, pilot runs and the fit to tests all take."""
+"""The time loop shared by main runs, runs without spalling, pilot runs and the fit to tests."""
 
 from collections.abc import Iterator
 
@@ -11,9 +11,9 @@ from .timetable import Timetable
 def march(
     coupling: Coupling, timetable: Timetable, until: float | None = None, *, outputs: bool = True
 ) -> Iterator[bool]:
-    """Step to `until` or the end, and say of each step whether it ended on an output time.
+    """Step to `until` or the end. After each step, yield whether it ended at an output time.
 
-    Without `outputs` the steps pass over those times. Collective.
+    If `outputs` is False, the steps do not stop at the output times. Collective.
     """
     until = timetable.end if until is None else until
     while (now := coupling.now.time) < until and not coupling.is_through:

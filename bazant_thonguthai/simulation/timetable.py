@@ -1,4 +1,4 @@
-"""The times on which steps must land."""
+"""The times at which a step must end: output times, and kinks in the input histories."""
 
 import math
 from bisect import bisect_right
@@ -10,7 +10,7 @@ class Timetable:
     def __init__(self, case: Case) -> None:
         assert case.output.every
         self.end, self._every = float(case.time.end), float(case.output.every)
-        self._slack = 1e-9 * self.end  # times closer than this are one time
+        self._slack = 1e-9 * self.end  # times closer than this are treated as equal
         self._required = case.required_time or math.inf  # an output time too
         histories = [history for exposure in case.exposures() for history in exposure.histories]
         kinks = {float(kink) for history in histories for kink in history.kinks}

@@ -1,7 +1,7 @@
-"""The same member with no concrete lost, solved beside the one that spalls.
+"""A second run of the member with no concrete removed, solved beside the run that spalls.
 
-The probability of spalling comes from its highest ratio, and the resistance without spalling
-from its section.
+Its highest spalling ratio gives the probability of spalling, and its section gives the resistance
+without spalling.
 """
 
 from ..transport.state import Saved
@@ -12,7 +12,7 @@ from .timetable import Timetable
 
 
 class UnspalledRun:
-    """All methods are collective."""
+    """The run without spalling. All methods are collective."""
 
     def __init__(
         self, coupling: Coupling, resistance: LoadMonitor | None, timetable: Timetable

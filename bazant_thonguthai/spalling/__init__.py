@@ -1,1 +1,1 @@
-"""Where concrete fails, and how it leaves."""
+"""Spalling: where concrete fails, and how the failed concrete is removed."""

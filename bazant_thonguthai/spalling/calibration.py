@@ -1,4 +1,4 @@
-"""Named sets of the constants that were fitted to tests, and the laws that hold them.
+"""Named sets of constants fitted to spalling tests, and the laws that use them.
 
 A released calibration never changes, since stopped runs resume with it: a new fit takes a new
 name. `verification/furnace.py` makes the fit, and docs/validation.md gives the scores.
@@ -19,12 +19,15 @@ from .specimen import USUAL_STRENGTH, USUAL_WATER_BINDER, Mix, Specimen
 from .tested_range import TestedRange
 
 USUAL_HEATING = 10 / 60  # K/s, at which the pressure factor is quoted
-_SLOWEST = 0.05  # of that: slower heating is no safer
+_SLOWEST = 0.05  # of the usual rate; slower heating gives no further benefit
 
 
 @dataclass(frozen=True, kw_only=True)
 class Calibration:
-    """A constant that is left at its default takes its term out. The laws also take arrays."""
+    """One set of fitted constants.
+
+    A constant left at its default switches its term off. The laws also accept arrays.
+    """
 
     name: str
     source: str
@@ -39,25 +42,25 @@ class Calibration:
     fibre_gain: float  # a
     dose_power: float = 1.0  # j
     diameter_power: float  # n_d
-    threshold_dose: float = 0.0  # m₂₀, kg/m³: what a matrix with a w/b of 0.2 takes up unchanged
+    threshold_dose: float = 0.0  # m₂₀, kg/m³: the dose that has no effect at a w/b of 0.2
 
-    pressure_factor: float  # B₀: the pull on the solid for each unit of pore pressure
+    pressure_factor: float  # B₀: the tensile stress in the solid per unit of pore pressure
     brittleness: float = 0.0  # n_f
     dry_moisture: float = 0.0  # u₄₀
     dry_steepness: float = 1.0  # n_u
     by_heating: float = 0.0  # n_θ
-    stress_factor: float  # γ: the stress in a face over that of the Eurocode's uniaxial curve
-    residual: float  # ρ: the share of its tensile strength that concrete keeps however squeezed
+    stress_factor: float  # γ: the stress in a face divided by that of the Eurocode's uniaxial curve
+    residual: float  # ρ: the fraction of the tensile strength that remains under any compression
 
     scatter: Scatter  # of the ratio at which specimens spall
-    estimate_scatter: float = 0.0  # what is added if the water/binder ratio is only estimated
-    onset_share: float  # of its highest ratio, at which a member spalls that never reaches 1
+    estimate_scatter: float = 0.0  # the extra scatter if the water/binder ratio is only estimated
+    onset_share: float  # the onset is when the ratio reaches this fraction of its peak, or 1
     onset_scatter: Scatter | None = None
     depth: DepthLaw | DepthByClass
 
     @property
     def knows_mix(self) -> bool:
-        """Whether it takes the water/binder ratio, the silica fume and a user's own tests."""
+        """Whether the calibration uses the water/binder ratio, silica fume and a user's tests."""
         return isinstance(self.depth, DepthLaw)
 
     def gas_permeability(self, mix: Mix) -> Any:
@@ -70,54 +73,59 @@ class Calibration:
         )
 
     def usual_dose(self, mix: Mix) -> Any:
-        """m₁₈ = dose (18 µm / diameter)^n_d: the dose of 18 µm fibres that does as much.
+        """m₁₈ = dose (18 µm / diameter)^n_d: the equivalent dose of 18 µm fibres.
 
-        Fibres thicker than any tested count only by their surface, which is the safe side.
+        Beyond the largest tested diameter, fibres count only by their surface area, which is
+        conservative.
         """
         tested = np.minimum(mix.diameter, self.tested.diameter)
         return mix.dose * (USUAL_DIAMETER / tested) ** self.diameter_power * tested / mix.diameter
 
     def working_dose(self, mix: Mix) -> Any:
-        """m_w = m₁₈ − m₂₀ log₂(0.4 / w/b): in a dense matrix the first fibres do not link up."""
+        """m_w = m₁₈ − m₂₀ log₂(0.4 / w/b). In a dense matrix, a low dose does not percolate."""
         density = np.maximum(np.log2(USUAL_WATER_BINDER / mix.water_binder), 0.0)
         return np.maximum(self.usual_dose(mix) - self.threshold_dose * density, 0.0)
 
     def fibre_factor(self, mix: Mix) -> Any:
-        """F = 1 + a m_w^j, on the permeability once they melt. No published law was found."""
+        """F = 1 + a m_w^j multiplies the permeability after melting. We found no published law."""
         return 1 + self.fibre_gain * self.working_dose(mix) ** self.dose_power
 
     def wetness(self, mix: Mix, moisture: Any) -> Any:
-        """W = 1 / (1 + (u_dry / u)^n_u), for a moisture u at time 0, with u_dry = u₄₀ w/b / 0.4.
+        """W = 1 / (1 + (u_dry / u)^n_u), for an initial moisture u, with u_dry = u₄₀ w/b / 0.4.
 
-        Steam bears on the solid in so far as water blocks the pores, and a mix with more mixing
+        Steam loads the solid to the extent that water blocks the pores. A mix with more mixing
         water has more pores to fill.
         """
         dry = self.dry_moisture * mix.water_binder / USUAL_WATER_BINDER
         return 1 / (1 + (dry / np.maximum(moisture, 1e-4)) ** self.dry_steepness)
 
     def mix_factor(self, mix: Mix, moisture: Any) -> Any:
-        """W (f_cm / 60 MPa)^n_f, on B₀. Strong concrete is brittle: its strength buys it less."""
+        """W (f_cm / 60 MPa)^n_f multiplies B₀. The power allows for strong concrete's
+        brittleness.
+        """
         return self.wetness(mix, moisture) * (mix.strength / USUAL_STRENGTH) ** self.brittleness
 
     def heating_factor(self, rate: Any) -> Any:
-        """(0.05 + θ̇ / 10 K/min)^n_θ, on B₀. Slow heating gives concrete time to creep and crack."""
+        """(0.05 + θ̇ / 10 K/min)^n_θ multiplies B₀. Slow heating allows creep and cracking."""
         return (_SLOWEST + np.maximum(rate, 0.0) / USUAL_HEATING) ** self.by_heating
 
     def onset(self, times: np.ndarray, peaks: np.ndarray) -> float:
-        """When a member spalls if it does, from its highest ratio up to each of `times`."""
+        """Return the onset time if the member spalls. `peaks` is its highest ratio up to
+        each time.
+        """
         level = min(1.0, self.onset_share * peaks[-1])
         after = max(int(np.searchsorted(peaks, level)), 1)
         return float(np.interp(level, peaks[after - 1 : after + 1], times[after - 1 : after + 1]))
 
     def median_depth(self, specimen: Specimen) -> Any:
-        """Of the mean depth [m] that it loses, if it spalls."""
+        """Return the median of the mean spalling depth [m], given that the specimen spalls."""
         mix = specimen.mix
         wetness = self.wetness(mix, specimen.moisture)
         return self.depth.median(specimen, self.working_dose(mix), wetness)
 
 
 def probability(ratio: float, scatter: float) -> float:
-    """Φ(ln r / ζ), held within 1 and 99 %: a few hundred tests cannot show more."""
+    """Φ(ln r / ζ), limited to 1 to 99 %, since a few hundred tests cannot support more."""
     return min(max(NormalDist().cdf(math.log(max(ratio, 1e-9)) / scatter), 0.01), 0.99)
 
 
@@ -148,7 +156,7 @@ FURNACE_1 = Calibration(
         loaded=0.03, unloaded=0.047, by_fibres=1.8, fast_fire=1.26, scatter=Scatter(0.69)
     ),
 )
-"""That of a folder which names none, and of any material that is not a `mix`."""
+"""The calibration of a result folder that names none, and of any material but a `mix`."""
 
 FURNACE_2 = Calibration(
     name="furnace-2",

@@ -1,4 +1,4 @@
-"""The criteria of spalling: each says how near every cell is to failing."""
+"""The spalling criteria. Each computes the spalling ratio in every cell."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
@@ -21,17 +21,20 @@ type Tables = Mapping[str, MaterialKeys]
 
 
 class Criterion(ABC):
-    """All methods but `limit` are collective."""
+    """The base class of spalling criteria. All methods except `limit` are collective."""
 
     def __init__(self, body: Body, structure: Structure | None, tables: Tables) -> None:
         self.body, self.structure = body, structure
 
     @abstractmethod
     def rate(self, trial: Snapshot) -> np.ndarray:
-        """The spalling ratio at the centre of each cell, which fails at 1. It changes nothing."""
+        """Return the spalling ratio at each cell's centre, without committing the state.
+
+        A cell fails at a ratio of 1.
+        """
 
     def commit(self, accepted: Snapshot) -> None:  # noqa: B027
-        """The state that was last rated has been accepted."""
+        """Accept the state that was last passed to `rate`."""
 
     def limit(self, material: int, theta: np.ndarray) -> np.ndarray | None:
         """For the report: the pressure [Pa] at which this material fails, if that is known."""
@@ -41,10 +44,10 @@ class Criterion(ABC):
         return {}
 
     def restore(self, saved: Saved) -> None:  # noqa: B027
-        """From what `save` gave."""
+        """Restore the state that `save` returned."""
 
     def resume(self, now: Snapshot) -> None:  # noqa: B027
-        """The run goes on from this state, which it has not stepped to."""
+        """Continue from the state `now`, which comes from a checkpoint and not from a step."""
 
 
 class NoCriterion(Criterion):
@@ -57,7 +60,7 @@ def _ratio(pores: Pores, hottest: Value, pressure: Value) -> list[Value]:
 
 
 class PressureCriterion(Criterion):
-    """The paper's: φP against f_t."""
+    """Bažant and Thonguthai's criterion: φP against the tensile strength f_t."""
 
     def __init__(self, body: Body, structure: Structure | None, tables: Tables) -> None:
         super().__init__(body, structure, tables)
@@ -66,7 +69,7 @@ class PressureCriterion(Criterion):
             for index, region in enumerate(body.regions)
             if region.laws.pores
         }
-        # Of each cell, as of the last `rate`.
+        # The values in each cell at the last call of `rate`.
         self._hottest, self._pressure, self._tensile = (
             np.zeros(body.space.cells) for _ in range(3)
         )
@@ -85,19 +88,19 @@ class PressureCriterion(Criterion):
 
 
 class HotCells(NamedTuple):
-    """What the stress criterion judges, at the centre of each cell. Stresses are in Pa."""
+    """The inputs of the stress criterion at the centre of each cell. Stresses are in Pa."""
 
     pressure: np.ndarray
     hottest: np.ndarray  # K
     heating: np.ndarray  # K/s
     stress: np.ndarray
-    compressive: np.ndarray  # the strengths that are left
+    compressive: np.ndarray  # the strengths at temperature
     tensile: np.ndarray
 
     def ratio(self, calibration: Calibration, factor: np.ndarray | float) -> np.ndarray:
-        """`factor` is B, but for the effect of the rate of heating."""
-        squeeze = calibration.stress_factor * self.stress
-        held = pull_held(squeeze, self.compressive, self.tensile, calibration.residual)
+        """Return the spalling ratio. `factor` is B without the effect of the heating rate."""
+        compression = calibration.stress_factor * self.stress
+        held = pull_held(compression, self.compressive, self.tensile, calibration.residual)
         factor = factor * calibration.heating_factor(self.heating)
         return stress_ratio(self.pressure, factor, held, self.hottest)
 
@@ -105,14 +108,14 @@ class HotCells(NamedTuple):
 class _Concrete(NamedTuple):
     strength: ConcreteStrength
     calibration: Calibration
-    factors: np.ndarray  # B of each cell, but for the rate of heating
+    factors: np.ndarray  # B of each cell, without the effect of the heating rate
     highest_factor: float
 
 
 class StressCriterion(PressureCriterion):
     """Pore pressure against a tensile strength that thermal stress and load have lowered.
 
-    A material with no compressive strength, such as a castable, is left to the paper's.
+    A material with no compressive strength, such as a castable, uses the pressure criterion.
     """
 
     def __init__(self, body: Body, structure: Structure | None, tables: Tables) -> None:
@@ -126,15 +129,16 @@ class StressCriterion(PressureCriterion):
             and isinstance(law := structure.statics.laws.get(name), ConcreteStrength)
         }
         self._on_face = np.isin(body.initial_side_exposure, body.heated).any(axis=1)
-        self._fastest = self._fastest_in_trial = 0.0  # K/s, of any heated face so far
-        self.judged: dict[int, HotCells] = {}  # by material, as of the last `rate`
+        # K/s, the highest rate on a heated face so far
+        self._fastest = self._fastest_in_trial = 0.0
+        self.judged: dict[int, HotCells] = {}  # by material, at the last call of `rate`
 
     def rate(self, trial: Snapshot) -> np.ndarray:
         ratio, last = super().rate(trial), self._last
         heating = self.body.space.at_centres(trial.theta - last.theta) / (
             trial.time - last.time or 1.0
         )
-        # Where the last water boils away the rate has a spike, which grows as the mesh is refined.
+        # Cap the rate: it spikes where the last water boils off, more so on a finer mesh.
         (self._fastest_in_trial,) = self.body.space.max(
             heating[self._on_face].max(initial=self._fastest)
         )
@@ -166,7 +170,9 @@ class StressCriterion(PressureCriterion):
         self._last = now
 
     def limit(self, material: int, theta: np.ndarray) -> np.ndarray | None:
-        """With no stress, where it is wettest, and at the usual rate of heating."""
+        """Return the failure pressure of the wettest cell, unstressed, at the usual
+        heating rate.
+        """
         if material not in self._concretes:
             return super().limit(material, theta)
         tensile = self._laws[material](theta, 1e6)[1]

@@ -1,4 +1,4 @@
-"""The mean depth that a specimen loses if it spalls, which is about lognormal."""
+"""The mean spalling depth of a specimen that spalls. Its distribution is roughly lognormal."""
 
 import math
 from dataclasses import dataclass
@@ -11,19 +11,22 @@ from ..physics.water import ZERO_CELSIUS
 from .specimen import USUAL_WATER_BINDER, Specimen, loading
 
 THICKEST = 0.3  # m, of the slabs that were tested
-_DENSEST = 0.3  # w/b: only one programme records depths of a denser mix
+_DENSEST = 0.3  # w/b; only one programme records depths for a denser mix
 SPALLING_LASTS = 500.0, 1800.0
-"""Seconds, in a tunnel fire and in the standard fire. No test records it. Two slabs in the
-standard fire had lost their 57 and 73 mm in about 30 min, when their tests were ended. For a
-tunnel fire that is shortened as the onset was, from 8.2 to 2.3 min, in slabs of one series."""
+"""The duration of spalling [s], in a tunnel fire and in the standard fire.
+
+No test records the duration. Two slabs in the standard fire had lost 57 and 73 mm after about 30
+min, when their tests were ended. The value for a tunnel fire is scaled by the onset times in one
+series of slabs, which fell from 8.2 to 2.3 min.
+"""
 
 _NINETY = NormalDist().inv_cdf(0.9)
 
 
 class Scatter(NamedTuple):
-    """Standard deviations of a logarithm, by what they are common to."""
+    """Standard deviations of a logarithm, split by the level at which the error is shared."""
 
-    specimen: float  # nothing: this is what the model misses of each test's own conditions
+    specimen: float  # not shared: the model's error for the conditions of a single test
     mix: float = 0.0
     laboratory: float = 0.0
 
@@ -39,7 +42,10 @@ def lognormal_range(median: float, scatter: float) -> list[float]:
 
 
 def chance_beyond(value: float, percentiles: list[float]) -> float:
-    """Of a quantity with this `lognormal_range`, whose upper end may have been cut off."""
+    """Return the probability of exceeding `value`, given a `lognormal_range`.
+
+    The 90 % value is not used, because it may have been capped.
+    """
     low, median, _ = percentiles
     if low == median:
         return float(value < median)
@@ -50,8 +56,8 @@ def chance_beyond(value: float, percentiles: list[float]) -> float:
 class DepthLaw:
     """D = D₀ (w/b / 0.4)^−p_w (H / 200 mm)^p_H W^p_W exp(p_σ L − ν m_w).
 
-    L is the `loading`, H the thickness, W the wetness and m_w the working dose of fibres.
-    None of w/b, H and m_w counts beyond the tests.
+    L is the `loading`, H the thickness, W the wetness and m_w the effective fibre dose.
+    w/b, H and m_w are clamped so that the law does not extrapolate beyond the tests.
     """
 
     unloaded: float  # D₀, m
@@ -74,18 +80,18 @@ class DepthLaw:
         )
 
     def duration(self, specimen: Specimen) -> float | None:
-        """None, since it follows the time that the concrete takes to begin spalling."""
+        """Return None, because with this law the duration depends on the onset time."""
         return None
 
 
 @dataclass(frozen=True, kw_only=True)
 class DepthByClass:
-    """The law of `furnace-1`, which sorts members by their load, their fire and their mesh."""
+    """The depth law of `furnace-1`, which classifies members by load, fire and geometry."""
 
     loaded: float  # m, with no fibres, in the standard fire
-    unloaded: float  # the same with no load, as a share of the thickness
-    by_fibres: float  # the fall in its log for each kg/m³
-    fast_fire: float  # the factor on it in a hydrocarbon or tunnel fire
+    unloaded: float  # the depth with no load, as a fraction of the thickness
+    by_fibres: float  # the drop in ln(depth) per kg/m³ of fibres
+    fast_fire: float  # the factor on the depth in a hydrocarbon or tunnel fire
     scatter: Scatter
 
     def median(self, specimen: Specimen, dose: Any, wetness: Any) -> Any:
@@ -96,7 +102,7 @@ class DepthByClass:
         return median * (self.fast_fire if self._is_fast(specimen) else 1.0)
 
     def duration(self, specimen: Specimen) -> float | None:
-        """Seconds from the onset until the depth is lost."""
+        """Return the time [s] from the onset until the full depth is lost."""
         return SPALLING_LASTS[not self._is_fast(specimen)]
 
     @staticmethod

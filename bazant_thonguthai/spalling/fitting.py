@@ -1,8 +1,8 @@
-"""The most probable constants of a calibration, given tests.
+"""Fits the constants of a calibration to tests, by maximum a posteriori estimation.
 
-One likelihood holds the outcomes, the onsets, the depths and a slab's pressures and mass loss.
-No score enters it. Laboratories and mixes differ in ways that are not recorded, so each has a
-normal effect, which is integrated out.
+One likelihood covers the outcomes, the onsets, the depths, and one slab's pressures and mass loss.
+No validation score enters it. Laboratories and mixes differ in ways that are not recorded, so each
+has a normal random effect, which is integrated out.
 """
 
 import math
@@ -22,7 +22,7 @@ from .specimen import Specimen
 
 
 class Prior(NamedTuple):
-    """Normal, or if it `is_log` lognormal with this median and this scatter of the logarithm."""
+    """A normal prior, or if `is_log` a lognormal prior with the median `middle`."""
 
     middle: float
     scatter: float
@@ -39,8 +39,8 @@ class Prior(NamedTuple):
 
 PRIORS = {
     "permeability": Prior(1e-18, 2.0),
-    # Measured permeabilities rise more steeply still, and outcomes alone hardly tell this
-    # constant from the brittleness.
+    # Measured permeabilities rise even more steeply, and the outcomes alone can hardly separate
+    # this constant from the brittleness.
     "by_water": Prior(2.0, 0.4, False),
     "by_silica_fume": Prior(0.0, 10.0, False),
     "fibre_gain": Prior(16.0, 2.0),
@@ -68,11 +68,11 @@ PRIORS = {
     "depth.scatter.specimen": Prior(0.5, 0.7),
     "depth.scatter.laboratory": Prior(0.4, 0.7),
 }
-"""What is believed before the tests, by the dotted name of each constant that is fitted."""
+"""The prior of each fitted constant, by its dotted name."""
 
-_EFFECTS = np.linspace(-2.0, 2.0, 51)  # on ln r, over which they are integrated
+_EFFECTS = np.linspace(-2.0, 2.0, 51)  # the quadrature grid of the random effects on ln r
 _GAUGE_SCATTER, _MASS_LOSS_SCATTER = 0.2, 0.15  # of the logarithm of a reading
-_STEP = 0.01  # of a prior's scatter, for finding the curvature
+_STEP = 0.01  # the finite-difference step for the Hessian, in prior standard deviations
 
 
 def value_of(holder: Any, name: str) -> float:
@@ -82,7 +82,7 @@ def value_of(holder: Any, name: str) -> float:
 
 
 def with_values(holder: Any, values: Mapping[str, float]) -> Any:
-    """A copy of a calibration with these dotted constants."""
+    """Return a copy of a calibration with new values for the dotted names in `values`."""
     changes: dict[str, Any] = {name: x for name, x in values.items() if "." not in name}
     for head in {name.partition(".")[0] for name in values if "." in name}:
         own = {k.partition(".")[2]: x for k, x in values.items() if k.startswith(f"{head}.")}
@@ -90,13 +90,13 @@ def with_values(holder: Any, values: Mapping[str, float]) -> Any:
     return holder._replace(**changes) if isinstance(holder, Scatter) else replace(holder, **changes)
 
 
-def _members(names: np.ndarray) -> np.ndarray:
-    """A row for each distinct name, which is 1 where it stands."""
+def _indicators(names: np.ndarray) -> np.ndarray:
+    """Return an indicator matrix with a row for each distinct name."""
     return np.asarray(np.unique(names)[:, None] == names, dtype=float)
 
 
 def _gaussian_misfit(errors: np.ndarray, own: np.ndarray, shared: np.ndarray) -> float:
-    """−ln of the density of errors with these variances of their `own`, and `shared` covariance."""
+    """Return −ln of the normal density of `errors`, with covariance diag(`own`) + `shared`."""
     covariance = np.diag(own) + shared
     return (
         float(errors @ np.linalg.solve(covariance, errors) + np.linalg.slogdet(covariance)[1]) / 2
@@ -105,11 +105,11 @@ def _gaussian_misfit(errors: np.ndarray, own: np.ndarray, shared: np.ndarray) ->
 
 @dataclass(frozen=True)
 class Outcomes:
-    """A row for each specimen. An `onset` [s] that was not recorded is NaN."""
+    """Test outcomes, with a row per specimen. An `onset` [s] that was not recorded is NaN."""
 
     response: Response
     laboratory: np.ndarray
-    recipe: np.ndarray  # names its mix, and differs between laboratories
+    recipe: np.ndarray  # the name of the mix, unique across laboratories
     spalled: np.ndarray
     onset: np.ndarray
     length: np.ndarray  # s
@@ -122,7 +122,7 @@ class Outcomes:
         return self._at_end.log_ratios(calibration)[:, 0]
 
     def onsets(self, calibration: Calibration) -> np.ndarray:
-        """As predicted, for the specimens whose onset was recorded."""
+        """Return the predicted onsets of the specimens whose onset was recorded."""
         peaks = np.exp(self._timed.log_ratios(calibration))
         shares = [calibration.onset(SHARES, each) for each in peaks]
         return np.asarray(np.maximum(shares * self.length[self.is_timed], 1.0))
@@ -145,11 +145,11 @@ class Outcomes:
     @cached_property
     def _groups(self) -> tuple[np.ndarray, np.ndarray]:
         """The specimens of each mix, and the mixes of each laboratory."""
-        mixes = _members(self.recipe)
-        return mixes, (_members(self.laboratory) @ mixes.T > 0).astype(float)
+        mixes = _indicators(self.recipe)
+        return mixes, (_indicators(self.laboratory) @ mixes.T > 0).astype(float)
 
     def _of_outcomes(self, calibration: Calibration) -> float:
-        """A specimen spalls if ln r and the three effects add up to more than 0."""
+        """Return the outcomes' misfit. A specimen spalls if ln r plus the three effects is > 0."""
         scatter, (mixes, laboratories) = calibration.scatter, self._groups
         margins = (self.log_ratios(calibration)[:, None] + _EFFECTS) / scatter.specimen
         by_mix = mixes @ log_ndtr(np.where(self.spalled[:, None], margins, -margins))
@@ -170,13 +170,13 @@ class Outcomes:
 
 @dataclass(frozen=True)
 class Depths:
-    """Of specimens that spalled. The fields of `specimen` are arrays."""
+    """The measured depths of specimens that spalled. The fields of `specimen` are arrays."""
 
     specimen: Specimen
     laboratory: np.ndarray
     depth: np.ndarray  # m, the mean over the face
-    doubt: np.ndarray  # the scatter of its logarithm that comes from how it was measured
-    load_doubt: np.ndarray  # that of the `loading`, where a laboratory's load is not recorded
+    doubt: np.ndarray  # the measurement scatter of ln(depth)
+    load_doubt: np.ndarray  # the scatter of `loading`, where the load is not recorded
 
     def misfit(self, calibration: Calibration, rows: np.ndarray) -> float:
         errors = np.log(self.depth / calibration.median_depth(self.specimen))[rows]
@@ -188,14 +188,14 @@ class Depths:
 
 @dataclass(frozen=True)
 class Gauges:
-    """One slab's peak pressures and, last, its mass loss."""
+    """One slab's peak pressures, followed by its mass loss."""
 
     response: Response
     simulated: np.ndarray  # a row for each of the permeabilities
     measured: np.ndarray
 
     def errors(self, calibration: Calibration) -> np.ndarray:
-        """Of the logarithms."""
+        """Return ln(simulated / measured)."""
         logs = self.response.by_permeability(calibration)[0] @ np.log(self.simulated)
         return np.asarray(logs - np.log(self.measured))
 
@@ -206,14 +206,18 @@ class Gauges:
 
 @dataclass(frozen=True)
 class Evidence:
-    """`experience` is of a member that practice holds to be safe, counted `weight` times."""
+    """All the data of a fit.
+
+    `experience` is the response of a member that is regarded as safe in practice. It counts as
+    `weight` tests without spalling.
+    """
 
     outcomes: Outcomes
     depths: Depths
     gauges: Gauges
     experience: Response
     weight: float
-    left_out: str = ""  # a laboratory
+    left_out: str = ""  # a laboratory whose tests are excluded
 
     @cached_property
     def _outcomes(self) -> Outcomes:
@@ -231,9 +235,9 @@ class Evidence:
 
 
 class Fit:
-    """The most probable `calibration`, with the constants in `held` at those values.
+    """Finds the most probable `calibration`, with the constants in `held` fixed.
 
-    `start` gives the constants that have no prior, and those from which the search sets out.
+    `start` supplies the constants that have no prior, and the starting point of the search.
     """
 
     def __init__(self, evidence: Evidence, start: Calibration, held: Mapping[str, float]) -> None:
@@ -244,7 +248,7 @@ class Fit:
         self.calibration = self._at(self._place)
 
     def without(self, laboratory: str) -> Calibration:
-        """As fitted to the tests of all other laboratories."""
+        """Return the calibration fitted without the tests of this laboratory."""
         evidence = replace(self._evidence, left_out=laboratory)
         return self._at(self._search(evidence, self._place, self._axes))
 
@@ -257,13 +261,13 @@ class Fit:
         found: Calibration = with_values(self._start, {name: x.at(z) for (name, x), z in pairs})
         return found
 
-    def _improbability(self, evidence: Evidence, deviates: np.ndarray) -> float:
+    def _negative_log_posterior(self, evidence: Evidence, deviates: np.ndarray) -> float:
         return evidence.misfit(self._at(deviates)) + float(deviates @ deviates) / 2
 
     def _axes_at(self, place: np.ndarray) -> np.ndarray:
-        """Directions along which the curvature is about 1, so that a search takes few steps."""
+        """Return axes in which the Hessian is about the identity, to speed up the search."""
         steps = _STEP * np.eye(len(place))
-        at = partial(self._improbability, self._evidence)
+        at = partial(self._negative_log_posterior, self._evidence)
         singles, curvature = np.array([at(place + step) for step in steps]), np.zeros(steps.shape)
         for i, j in zip(*np.tril_indices(len(place)), strict=True):
             curvature[i, j] = at(place + steps[i] + steps[j]) - singles[i] - singles[j]
@@ -272,7 +276,7 @@ class Fit:
 
     def _search(self, evidence: Evidence, first: np.ndarray, axes: np.ndarray) -> np.ndarray:
         found = minimize(
-            lambda x: self._improbability(evidence, first + axes @ x),
+            lambda x: self._negative_log_posterior(evidence, first + axes @ x),
             np.zeros(len(first)),
             method="L-BFGS-B",
             options={"ftol": 2e-5, "eps": 1e-4, "maxls": 6},

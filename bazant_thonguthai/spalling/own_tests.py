@@ -1,9 +1,10 @@
-"""What a user's own furnace tests say about their mix, by Bayes' rule.
+"""Updates the prediction with a user's own furnace tests, by Bayes' rule.
 
-The calibration leaves the logarithm of the ratio, and of the depth, uncertain by three normal
-effects: of the laboratory, of the mix, and of a test's own conditions. The member shares with
-the tests the effect of the mix, and half the variance of the laboratory's, which is put down to
-its cement and aggregate. It shares the effect of the conditions in so far as they are alike.
+In the calibration, the logarithms of the ratio and of the depth each have three normal random
+effects: the laboratory, the mix, and the conditions of a single test. The member shares the effect
+of the mix with the tests. It also shares half the variance of the laboratory's effect, which is
+attributed to cement and aggregate. It shares the effect of the conditions to the extent that its
+conditions resemble those of the test.
 """
 
 import math
@@ -24,12 +25,12 @@ _SHALLOWEST = 5e-4  # m: a smaller mean depth cannot be measured
 _NODES = np.linspace(-4.5, 4.5, 41)  # of a standard normal effect
 
 type LogLikelihood = Callable[[np.ndarray, float], np.ndarray]
-"""Of one test, given its effect and the standard deviation that is its alone."""
+"""The log-likelihood of one test, given its shared effect and its own standard deviation."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Observation:
-    """A test as it was simulated, and what happened in the furnace."""
+    """A test's simulated response and its observed outcome."""
 
     name: str
     specimen: Specimen
@@ -48,7 +49,7 @@ class Effect(NamedTuple):
 
 
 def likeness(test: Specimen, member: Specimen) -> float:
-    """The correlation of the effects of their conditions: 1 for a replica. Its form is assumed."""
+    """Return the correlation of the effects of conditions: 1 for a replica. The form is assumed."""
     differences = (
         math.log(test.thickness / member.thickness),
         loading(test.load_ratio) - loading(member.load_ratio),
@@ -99,7 +100,7 @@ def _of_depth(
 def _posterior(
     scatter: Scatter, replicate: float, tests: Sequence[tuple[float, LogLikelihood]]
 ) -> Effect:
-    """By quadrature over the effects of the material, the furnace and the member's conditions."""
+    """Integrate over the effects of the material, the furnace and the member's conditions."""
     if not tests:
         return Effect(1.0, scatter.total)
     of_furnace = scatter.laboratory / math.sqrt(2)
@@ -113,5 +114,5 @@ def _posterior(
         log_weights += log_likelihood(material + furnace + alike * conditions, noise)
     weights, shared = np.exp(log_weights - log_weights.max()), material + conditions
     mean = np.average(shared, weights=weights)
-    doubt = math.sqrt(np.average((shared - mean) ** 2, weights=weights))
-    return Effect(math.exp(mean), math.hypot(doubt, of_furnace, replicate))
+    uncertainty = math.sqrt(np.average((shared - mean) ** 2, weights=weights))
+    return Effect(math.exp(mean), math.hypot(uncertainty, of_furnace, replicate))

@@ -1,4 +1,4 @@
-"""What tests say of one member: whether it spalls, when and how deep."""
+"""The prediction for one member: the probability, the onset and the depth of spalling."""
 
 import math
 from collections.abc import Sequence
@@ -17,9 +17,10 @@ from .specimen import Specimen
 
 
 class Prediction:
-    """`ratio` and `depth` hold the effects of the user's own `tests`, and the scatter after them.
+    """A prediction from a calibration, updated by the user's own `tests`.
 
-    A run multiplies its spalling ratio by `ratio.factor`, so that the odds stay even at 1.
+    `ratio` and `depth` hold the factors from those tests, and the scatter that remains. A run
+    multiplies its spalling ratio by `ratio.factor`, so a ratio of 1 still means 50 %.
     """
 
     def __init__(
@@ -44,14 +45,17 @@ class Prediction:
         return probability(highest_ratio, self.ratio.scatter)
 
     def onsets(self, times: np.ndarray, peaks: np.ndarray) -> list[float] | None:
-        """If it spalls: the 10, 50 and 90 % values, from its highest ratio up to each time."""
+        """Return the 10, 50 and 90 % onset times, given that the member spalls.
+
+        `peaks` holds the highest ratio up to each of `times`.
+        """
         if not peaks[-1] or len(times) < 2:
             return None
         median, scatter = self.calibration.onset(times, peaks), self.calibration.onset_scatter
         return lognormal_range(median, scatter.total if scatter else 0.0)
 
     def depths(self) -> list[float]:
-        """If it spalls: the 10, 50 and 90 % values of the mean depth lost [m]."""
+        """Return the 10, 50 and 90 % mean spalling depths [m], given that the member spalls."""
         median = self.depth.factor * float(self.calibration.median_depth(self.specimen))
         return [min(x, self.specimen.reach) for x in lognormal_range(median, self.depth.scatter)]
 
@@ -62,12 +66,12 @@ class Prediction:
         return RecessionLaw(start, rate, depth, self.specimen.lining, not (given.rate or lasts))
 
     def own_laws(self) -> list[str]:
-        """The keys of the laws that the calibration rests on, and that the case has replaced."""
+        """Return the keys with which the case replaces laws that the calibration depends on."""
         keys = own_laws(self._concrete) if self._concrete else []
         return keys + ["energy_balance"] * (self._case.model.energy_balance == "published")
 
     def outside_tests(self) -> list[str]:
-        """The ways in which it differs from all the specimens that the criterion was fitted to."""
+        """List the ways in which the member lies outside the range of the calibration's tests."""
         dose = self.calibration.usual_dose(self.specimen.mix)
         ways = self.calibration.tested.exceeded_by(self.specimen, dose)
         return ways + [f"its own {' and '.join(own)}" for own in [self.own_laws()] if own]

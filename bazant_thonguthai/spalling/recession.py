@@ -1,4 +1,4 @@
-"""Heated faces that recede at a given rate to a given depth, whatever the cells are."""
+"""Heated faces that recede at a given rate to a given depth, independently of the mesh."""
 
 import math
 from dataclasses import dataclass
@@ -8,61 +8,61 @@ import numpy as np
 from ..transport.body import Body
 from .depth import SPALLING_LASTS
 
-_LASTS_PER_LEAD = 4.0  # spalling lasts this many times as long as it took to begin
+_LASTS_PER_LEAD = 4.0  # the duration of spalling over the time from first boiling to onset
 
 
 @dataclass(frozen=True)
 class RecessionLaw:
-    start: float | None  # s; None for when the criterion is first met
+    start: float | None  # s; None starts when the criterion is first met
     rate: float  # m/s
     depth: float  # m, of concrete
-    lining: float  # m in front of the concrete, which falls with the first flake
-    follows_onset: bool = False  # whether `rate` is only the slowest, and an early onset raises it
+    lining: float  # m in front of the concrete; it falls off when spalling begins
+    follows_onset: bool = False  # whether `rate` is a minimum, which an early onset raises
 
 
 class Recession:
-    """Cells leave in layers, each when the face passes its middle. Making it is collective."""
+    """Removes each layer of cells when the face passes its middle. Construction is collective."""
 
-    def __init__(self, body: Body, retreat: RecessionLaw) -> None:
-        self._body, self.retreat = body, retreat
-        self._corners = body.depth.of_nodes[body.space.cell_nodes] - retreat.lining
+    def __init__(self, body: Body, law: RecessionLaw) -> None:
+        self._body, self.law = body, law
+        self._corners = body.depth.of_nodes[body.space.cell_nodes] - law.lining
         self._middles = self._corners.mean(axis=1)
-        is_swept = (self._middles > 0) & (self._corners.min(axis=1) < retreat.depth)
+        is_swept = (self._middles > 0) & (self._corners.min(axis=1) < law.depth)
         count, total = body.space.sum(is_swept.sum(), np.ptp(self._corners[is_swept], axis=1).sum())
-        # With room for rounding, so that the count is the same on any number of ranks.
-        self._layers = max(1, math.ceil(retreat.depth * count / (total or 1.0) - 1e-6))
-        self._rate = retreat.rate
+        # The margin for rounding keeps the count the same on any number of ranks.
+        self._layers = max(1, math.ceil(law.depth * count / (total or 1.0) - 1e-6))
+        self._rate = law.rate
 
     @property
     def interval(self) -> float:
-        """Between one layer and the next."""
-        return self.retreat.depth / self._rate / self._layers
+        """The time [s] between the removal of one layer and the next."""
+        return self.law.depth / self._rate / self._layers
 
     def begin_after(self, lead: float) -> None:
-        """Set the rate from the seconds that lay between the first boiling and the onset.
+        """Set the rate from `lead`, the time [s] between the first boiling and the onset.
 
-        That time tells how fast the concrete is heated, whatever the fire and the lining are.
+        That time measures how fast the concrete is heated, for any fire and lining.
         """
-        if self.retreat.follows_onset:
+        if self.law.follows_onset:
             lasts = float(np.clip(_LASTS_PER_LEAD * lead, *SPALLING_LASTS))
-            self._rate = self.retreat.rate * SPALLING_LASTS[1] / lasts
+            self._rate = self.law.rate * SPALLING_LASTS[1] / lasts
 
     def depth(self, elapsed: float) -> float:
-        """Of concrete, this long after the start."""
-        return min(max(elapsed, 0.0) * self._rate, self.retreat.depth)
+        """Return the depth of concrete [m] lost `elapsed` seconds after the start."""
+        return min(max(elapsed, 0.0) * self._rate, self.law.depth)
 
     def next_fall(self, elapsed: float) -> float:
-        """When the next layer leaves, counted from the start."""
+        """Return the time after the start at which the next layer is removed."""
         fallen = self._fallen(elapsed)
         return (fallen + 0.5) * self.interval if fallen < self._layers else math.inf
 
     def fallen_cells(self, elapsed: float) -> np.ndarray:
         fallen = self._fallen(elapsed)
-        reached = self.retreat.depth * fallen / self._layers + 1e-9 if fallen else -math.inf
+        reached = self.law.depth * fallen / self._layers + 1e-9 if fallen else -math.inf
         return np.asarray((self._middles < reached) & ~self._body.anchored_cells)
 
     def lost_shares(self, elapsed: float) -> np.ndarray:
-        """Of each cell, the share that lies in front of the face itself."""
+        """Return the fraction of each cell that lies in front of the receding face."""
         if not (depth := self.depth(elapsed)):
             return np.zeros(len(self._middles))
         spans = np.ptp(self._corners, axis=1).clip(1e-12)

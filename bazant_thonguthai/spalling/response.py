@@ -1,8 +1,8 @@
-"""The simulated response of each test over a grid of the constants, so that a fit is quick.
+"""Each test's simulated response, tabulated over a grid of constants to make fitting fast.
 
-Only the permeability and the fibres' factor change the solution, and three more constants change
-which cell is the worst. The logarithm of the ratio is interpolated in these five. Every other
-constant is a factor on it.
+Only the permeability and the fibre factor change the solution, and three more constants change
+which cell is critical. The logarithm of the ratio is interpolated in these five. Every other
+constant only multiplies the ratio.
 """
 
 from dataclasses import dataclass, replace
@@ -21,14 +21,15 @@ CRITERION_GRID = {
     "residual": np.array([0.18, 0.3, 0.5]),
     "by_heating": np.array([0.0, 0.15, 0.3]),
 }
-SHARES = np.linspace(0, 1, 61) ** 2  # of a test's length
+SHARES = np.linspace(0, 1, 61) ** 2  # fractions of a test's duration
 _FLOOR = 0.02  # added to a ratio, so that its logarithm stays smooth near 0
 
 
 def log_peaks(calibration: Calibration, shares: np.ndarray, cells: HotCells) -> np.ndarray:
-    """ln of the highest ratio so far with B = 1: a row of `SHARES` for each point of the grid.
+    """Tabulate ln of the highest ratio so far, with B = 1, by grid point and by `SHARES`.
 
-    `cells` holds the cells of every step, and `shares` the rising share of the test at each.
+    `cells` holds the cells of every time step. `shares` gives the time of each entry, in ascending
+    order, as a fraction of the test's duration.
     """
     ends, rows = np.flatnonzero(np.diff(shares, append=np.inf)), []
     for values in product(*CRITERION_GRID.values()):
@@ -40,7 +41,7 @@ def log_peaks(calibration: Calibration, shares: np.ndarray, cells: HotCells) -> 
 
 
 def weights(nodes: np.ndarray, places: np.ndarray) -> np.ndarray:
-    """A row for each place: of the polynomial through the nodes, and of its tangent beyond them."""
+    """Return polynomial interpolation weights for each place. Extrapolation is linear."""
     places, powers = np.atleast_1d(places)[:, None] - nodes[0], np.arange(len(nodes))
     inside = places.clip(0, nodes[-1] - nodes[0])
     terms = inside**powers + (places - inside) * powers * inside ** np.maximum(powers - 1, 0)
@@ -49,14 +50,14 @@ def weights(nodes: np.ndarray, places: np.ndarray) -> np.ndarray:
 
 @dataclass(frozen=True)
 class Response:
-    """`table` holds `log_peaks` by test, permeability and fibres' factor."""
+    """The tests' responses. `table` holds `log_peaks` by test, permeability and fibre factor."""
 
     table: np.ndarray
     mix: Mix
     moisture: np.ndarray
 
     def of(self, tests: np.ndarray, times: slice = slice(None)) -> "Response":
-        """Of some of the tests, at some of the `SHARES`."""
+        """Select some of the tests, and some of the `SHARES`."""
         mix = Mix(*(each[tests] for each in self.mix))
         return Response(
             np.ascontiguousarray(self.table[tests][..., times]), mix, self.moisture[tests]

@@ -1,4 +1,4 @@
-"""A mix and a member, in the terms in which tests of spalling are recorded."""
+"""A mix and a member, described by the quantities that spalling tests record."""
 
 import math
 from dataclasses import dataclass
@@ -9,11 +9,11 @@ from ..physics.steam import USUAL_DIAMETER
 USUAL_STRENGTH, USUAL_WATER_BINDER = 60e6, 0.4
 """The mix at which the constants of a calibration are quoted."""
 
-_HALF_LOADED = 0.03  # of the strength: the load that has half of a load's effect on the depth
+_HALF_LOADED = 0.03  # the load ratio that has half of the full effect of load on the depth
 
 
 class Mix(NamedTuple):
-    """Each is a number, or while fitting an array with an entry for each test."""
+    """A concrete mix. Each field is a number, or during a fit an array over the tests."""
 
     strength: Any = USUAL_STRENGTH  # Pa, the mean
     water_binder: Any = USUAL_WATER_BINDER
@@ -33,21 +33,21 @@ def usual_silica_fume(water_binder: float) -> float:
 
 
 def loading(load_ratio: Any) -> Any:
-    """From 0 with no load towards 1. In tests, a light compression did most of the harm."""
+    """Map the load ratio to 0 to 1. In tests, a light compression had most of the effect."""
     return load_ratio / (load_ratio + _HALF_LOADED)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Specimen:
-    """Its concrete is that nearest the fire. Lengths are in m."""
+    """A member or a test specimen, with the concrete nearest the fire. Lengths are in m."""
 
     mix: Mix
     moisture: float  # by dry mass, on average at time 0
     lining: float = 0.0  # in front of the concrete
-    reach: float = math.inf  # the most concrete that spalling could take
+    reach: float = math.inf  # the greatest possible spalling depth
     thickness: float
     load_ratio: float  # the compression in a heated face, over the strength
     early_heat: float = 0.0  # K: the fire's temperature, 5 min after it passes 100 °C
     is_flat: bool = True  # whether the heated faces have neither corners nor curvature
-    is_wall: bool = True  # whether it is solved as one
-    is_restrained: bool = False  # whether it has no plane section, as a solid has none
+    is_wall: bool = True  # whether it is solved as a one-dimensional wall
+    is_restrained: bool = False  # whether it has no plane-section analysis, as in a 3D solid

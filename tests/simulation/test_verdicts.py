@@ -186,7 +186,7 @@ def test_a_further_run_that_breaks_down_costs_only_its_own_figures(monkeypatch):
     case = slab({"material.concrete": {"preset": "mix", "strength": "C30/37"}, "time.end": "2 min"})
     found = run(case).summary
     assert (found.status, found.eurocode) == ("complete", None)
-    assert "by the Eurocode's laws broke down, and is left out. It diverged." in found.warnings[-1]
+    assert "material laws failed, so its results are omitted. It diverged." in found.warnings[-1]
 
 
 def test_a_mix_also_gets_the_eurocodes_figure():

@@ -1,1 +1,1 @@
-"""The quantities that are followed at every time step, and the checks made on them."""
+"""The quantities that are monitored at every time step, and the checks made on them."""

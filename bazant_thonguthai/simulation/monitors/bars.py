@@ -1,4 +1,4 @@
-"""How hot each bar gets, and whether it keeps its cover."""
+"""The highest temperature of each bar, and whether spalling exposes it."""
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from ..coupling import Coupling
 
 
 class BarMonitor:
-    """Bars that have cells, and then a wall's layers of mesh. All methods are collective."""
+    """Monitors the meshed bars, followed by a wall's layers of bars. All methods are collective."""
 
     def __init__(self, case: Case, domain: Domain, coupling: Coupling) -> None:
         self._coupling, self._space = coupling, coupling.space
@@ -34,7 +34,7 @@ class BarMonitor:
         shape = case.geometry
         if isinstance(shape, Shape) and (
             folding or shape.mirrors
-        ):  # only some of the bars' cells are here
+        ):  # only some of the bars' cells are meshed
             middle = [shape.length / 2] if isinstance(shape, Box) else []
             centres = np.array([[*bar.at, *middle] for bar in shape.bar])
         else:
@@ -42,10 +42,10 @@ class BarMonitor:
         self._places = [*centres, *(np.array([each.x]) for each in meshes)]
         areas = [*self._areas(case, domain), *(each.area for each in meshes)]
         self._areas_mm2 = [area and round(1e6 * area, 6) for area in areas]
-        self.exposed: dict[str, float] = {}  # when each was laid bare
+        self.exposed: dict[str, float] = {}  # the time at which each bar was exposed
 
     def observe(self) -> None:
-        """After every step."""
+        """Record the bars that have become exposed. Call after every step."""
         if self._names and self._coupling.treatment.mode in ("remove", "recede"):
             body, cells = self._coupling.body, self._cells
             uncovered = body.side_exposure[cells] > body.initial_side_exposure[cells]
@@ -55,7 +55,7 @@ class BarMonitor:
                     self.exposed.setdefault(name, self._coupling.now.time)
 
     def results(self, hottest: np.ndarray, zones: np.ndarray) -> list[BarResult]:
-        """`hottest` includes ghosts."""
+        """Return each bar's results. The nodal array `hottest` includes ghost nodes."""
         if not self._names:
             return []
         space, is_spalled = self._space, zones != Zone.STABLE
@@ -80,13 +80,13 @@ class BarMonitor:
         ]
 
     def _largest(self, values: np.ndarray) -> list[float]:
-        """Of the values in each bar's cells."""
+        """Return the maximum of `values` over each bar's cells."""
         largest = np.full(self._count, -np.inf)
         np.maximum.at(largest, self._bar_of, values)
         return self._space.max(*largest[self._source])
 
     def _areas(self, case: Case, domain: Domain) -> list[float | None]:
-        """In m², with what lies beyond a mirror; None in a mesh that is not a plane section."""
+        """Return each bar's area [m²], with its mirror image. None if not a plane section."""
         space = self._space
         if isinstance(case.geometry, Shape):
             return [np.pi / 4 * bar.diameter**2 for bar in case.geometry.bar]

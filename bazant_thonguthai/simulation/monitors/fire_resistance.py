@@ -1,7 +1,7 @@
-"""The resistance of the section, followed through the fire, and the time at which it fails.
+"""Monitors the resistance of the section during the fire, and finds the time of failure.
 
-Finding a resistance is costly, so it is not done at every time step. How often depends on how
-much the section has changed, and never on the length of the run.
+Computing a resistance is expensive, so it is not done at every time step. The interval depends on
+how much the section has changed, and never on the length of the run.
 """
 
 from dataclasses import replace
@@ -19,46 +19,49 @@ from ...runtime.parallel import on_root
 from ...transport.state import Saved
 from ..coupling import Coupling
 
-# Hot steel, the most sensitive part, loses about 0.7 % of its strength for each kelvin.
+# Hot steel, the most sensitive material, loses about 0.7 % of its strength per kelvin. The reserve
+# is 1/utilisation − 1.
 _KELVIN_PER_RESERVE = 150.0
 _MAX_TEMPERATURE_CHANGE = 100.0  # K, in any cell between two checks, however great the reserve
 _MAX_AREA_LOST = 0.05  # share of the section that may spall between two checks
-_MIN_RESERVE = 0.05  # if less is expected, every step is checked
+_MIN_RESERVE = 0.05  # if the expected reserve is below this, every step is checked
 _TIME_TOLERANCE = 0.002  # of the failure time
 
 
 class ResistanceMonitor:
-    """All methods are collective."""
+    """Checks the resistance of the section as the run advances. All methods are collective."""
 
     def __init__(self, load: Load, coupling: Coupling) -> None:
         assert coupling.structure
         self._load, self._coupling, self._structure = load, coupling, coupling.structure
-        self._time, self._fall = -np.inf, 0.0  # of the last check; of 1/utilisation, per second
+        # The time of the last check, and the rate [1/s] at which 1/utilisation was falling.
+        self._time, self._fall = -np.inf, 0.0
         self._checked_theta, self._checked_area = self._section_state()
         self._last_step = self._fibres_now()
-        self._plane: list[float] | None = None  # of the last search, where the next one starts
+        self._plane: list[float] | None = None  # the last search's result, which starts the next
         self._is_bowed = False
         self.utilisation = self.highest = 0.0
         self.failed_at: float | None = None
-        self.failure: str | None = None  # how it fails, or would under more load
-        self.critical: dict[str, Any] | None = None  # on rank 0: at failure, or else at its weakest
-        self.residual: float | None = None  # the utilisation once cold, as of `finish`
+        self.failure: str | None = None  # the failure mode, or the mode under a higher load
+        # The section at failure, or else at its weakest; on rank 0.
+        self.critical: dict[str, Any] | None = None
+        self.residual: float | None = None  # the utilisation after cooling, set by `finish`
 
     def observe(self, is_output: bool) -> None:
-        """After every step."""
+        """Check the resistance if a check is due. Call after every step."""
         step = self._fibres_now()
         if step[0] > self._time and (is_output or (self.failed_at is None and self._is_due())):
             self._check(*step)
         self._last_step, self.residual = step, None
 
     def present_section(self) -> LoadedSection | None:
-        """After the last step that was observed; on rank 0."""
+        """Return the section at the last observed step on rank 0, and None elsewhere."""
         time, fibres = self._last_step
         whole = self._structure.whole_section(fibres)
         return None if whole is None else self._loaded(time, whole)
 
     def finish(self) -> None:
-        """After the last step: find the residual resistance, if the member outlived its fire."""
+        """Find the residual resistance, if the member survived. Call after the last step."""
         if self.failed_at is not None:
             return
         section = self.present_section()
@@ -80,7 +83,7 @@ class ResistanceMonitor:
 
     def _is_due(self) -> bool:
         """Whether the section may have lost its reserve, or passed its weakest state."""
-        if self._is_bowed:  # it can fall with no warning from its utilisation
+        if self._is_bowed:  # a bowed member can fail while its utilisation is still low
             return True
         reserve = 1 / max(self.utilisation, 1e-9) - 1
         if reserve - 2 * self._fall * (self._coupling.now.time - self._time) < _MIN_RESERVE:
@@ -106,7 +109,7 @@ class ResistanceMonitor:
         self.highest = max(self.highest, self.utilisation)
 
     def _failure_time(self, checked: float, utilisation: float, fibres: list[Fibres]) -> float:
-        """By bisection within the last step, from the last check at which the member stood."""
+        """Find the failure time by bisection, from the last check that the member passed."""
         start, earlier = self._last_step
         stands, fails = (checked, utilisation), (self._time, self.utilisation)
         while fails[0] > start and fails[0] - stands[0] > _TIME_TOLERANCE * fails[0]:
@@ -118,13 +121,13 @@ class ResistanceMonitor:
             else:
                 fails = time, found
                 self.failure = failure if self.failure == "no resistance" else self.failure
-        # The resistance falls more evenly than the utilisation rises.
+        # Interpolate the resistance, which is closer to linear in time than the utilisation.
         return float(np.interp(1.0, [1 / fails[1], 1 / stands[1]], [fails[0], stands[0]]))
 
     def _solve(
         self, time: float, fibres: list[Fibres]
     ) -> tuple[float, str | None, LoadedSection | None]:
-        """The utilisation and the mode of failure; on rank 0, the whole section too."""
+        """Return the utilisation, the failure mode and, on rank 0, the whole section."""
         whole = self._structure.whole_section(fibres)
         section = None
 
@@ -141,7 +144,7 @@ class ResistanceMonitor:
 
     def _loaded(self, time: float, whole: list[Fibres]) -> LoadedSection:
         length = self._load.buckling_length
-        # A case gives that of `moment` first, which deflects the member along y.
+        # A case lists the length for `moment` first, but that moment deflects the member along y.
         length = length[::-1] if isinstance(length, tuple) else length
         return LoadedSection(time, whole, self._structure.load, length, self._load.moment_shape)
 
@@ -158,7 +161,7 @@ class ResistanceMonitor:
         }
 
     def restore(self, saved: Saved) -> None:
-        """After the coupling has been restored."""
+        """Restore a saved state. The coupling must be restored first."""
         self._time, self.utilisation, self._fall = saved["last_look"]
         self._checked_theta, self._checked_area = self._section_state()
         if "checked_area" in saved:

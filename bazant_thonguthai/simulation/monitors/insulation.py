@@ -1,4 +1,4 @@
-"""The rise in temperature of the faces on the far side from the fire."""
+"""The temperature rise of the unexposed faces, for the insulation criterion."""
 
 from typing import Any
 
@@ -8,14 +8,14 @@ from ...physics.resistance_classes import INSULATION_RISES
 from ...transport.body import Body
 from ...transport.state import Snapshot
 
-_MIN_ALIGNMENT = 0.5  # cosine between a facet's outward normal and the way from the nearest fire
+_MIN_ALIGNMENT = 0.5  # cosine between a facet's normal and the direction away from the fire
 
 
 class InsulationMonitor:
-    """An unexposed facet counts if it faces away from the fire. Collective.
+    """Monitors the unexposed facets that face away from the fire. Collective.
 
-    The rim of a heated patch and the edge between a heated and an unheated face are as hot as the
-    fire makes them, but say nothing of what the member lets through.
+    Other unexposed facets, such as those beside a heated patch or along the edge of a heated face,
+    get very hot. They are excluded because they do not measure the heat that passes through.
     """
 
     def __init__(self, body: Body) -> None:
@@ -31,7 +31,7 @@ class InsulationMonitor:
             if body.space.any(areas > 0)
         ]
         self._time = 0.0
-        self.rises = [0.0, 0.0]  # K, on average and anywhere; kept from when both limits are passed
+        self.rises = [0.0, 0.0]  # K, the mean and the maximum; frozen once both limits are exceeded
         self.lost_at: list[float | None] = [None, None]
 
     @property
@@ -39,7 +39,7 @@ class InsulationMonitor:
         return bool(self._faces)
 
     def observe(self, now: Snapshot) -> None:
-        """After every step."""
+        """Update the rises, and the times at which they pass the limits. Call after every step."""
         if None not in self.lost_at:
             return
         body, rises = self._body, [0.0, 0.0]
@@ -62,7 +62,7 @@ class InsulationMonitor:
 
 
 def _far_side_areas(body: Body, exposure: int) -> np.ndarray:
-    """Each node's share of those facets, under one [[boundary]], that face away from the fire."""
+    """Return each node's area on the facets of one [[boundary]] that face away from the fire."""
     space = body.space
     cells, sides = np.nonzero(body.initial_side_exposure == exposure)
     nodes, normals = space.facet_nodes(cells, sides), space.outward_areas(cells, sides)

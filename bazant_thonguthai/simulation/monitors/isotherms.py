@@ -1,4 +1,4 @@
-"""How deep the highest temperatures have reached: anywhere, and below each heated face."""
+"""The depths of the isotherms of maximum temperature, overall and below each heated face."""
 
 from typing import NamedTuple
 
@@ -16,14 +16,14 @@ _ROUNDING = 1e-6  # m
 
 
 class Crossings(NamedTuple):
-    """Where an isotherm cuts the lines between the hot and the cool corners of cells."""
+    """The points at which an isotherm crosses the lines between cells' hot and cool corners."""
 
     cells: np.ndarray
     depths: np.ndarray
 
 
 def crossings(theta: np.ndarray, depths: np.ndarray, level: float) -> Crossings:
-    """`theta` and `depths` have a row for each cell, of the values at its corners."""
+    """Find the crossings. `theta` and `depths` hold a row of corner values for each cell."""
     is_hot = theta >= level
     cut = np.flatnonzero(is_hot.any(axis=1) & ~is_hot.all(axis=1))
     row, hot, cool = np.nonzero(is_hot[cut, :, None] & ~is_hot[cut, None, :])
@@ -35,10 +35,10 @@ def crossings(theta: np.ndarray, depths: np.ndarray, level: float) -> Crossings:
 def face_isotherms(
     case: Case, domain: Domain, body: Body, is_concrete: np.ndarray, hottest: np.ndarray
 ) -> list[FaceIsotherms]:
-    """The depths of 300 and 500 °C in the concrete below each heated face. Collective.
+    """Return the depths of 300 and 500 °C in the concrete below each heated face. Collective.
 
-    Each is the median over the face, so that a corner or a rim does not decide it. `hottest` is
-    nodal, with ghosts, and `is_concrete` is by cell.
+    Each depth is the median over the face, so that a corner or an edge does not dominate it.
+    `hottest` is nodal, with ghosts, and `is_concrete` is by cell.
     """
     space = body.space
     names, side_face = _heated_faces(case, domain, body)
@@ -90,9 +90,9 @@ def face_isotherms(
 
 
 def _heated_faces(case: Case, domain: Domain, body: Body) -> tuple[list[str], np.ndarray]:
-    """Their names, and for each side of each cell the number of its face, or −1.
+    """Return the heated faces' names, and the face number (or −1) of each side of each cell.
 
-    An older folder does not keep the names of its faces, so there a [[boundary]] is one face.
+    An older result folder does not store face names, so there each [[boundary]] counts as one face.
     """
     space, names = body.space, list[str]()
     side_face = np.full(space.cell_facets.shape, -1, dtype=np.int16)

@@ -1,4 +1,4 @@
-"""Each porous material by itself: how near it comes to spalling, and how full its pores get."""
+"""Results for each porous material: its highest spalling ratio and its highest pore filling."""
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from ..coupling import Coupling
 
 
 class LayerMonitor:
-    """`results` and `save` are collective."""
+    """Monitors each porous material. `results` and `save` are collective."""
 
     def __init__(self, case: Case, coupling: Coupling) -> None:
         self._coupling, body = coupling, coupling.body
@@ -18,11 +18,12 @@ class LayerMonitor:
             for index, name in enumerate(body.problem.materials)
             if body.regions[index].laws.pores
         ]
-        # On this rank, over every step: the spalling ratio, the water, and its share of the pores.
+        # The maxima so far on this rank: spalling ratio, water content, and water over pore
+        # capacity.
         self._highest = np.zeros((len(self._layers), 3))
 
     def observe(self) -> None:
-        """After every step."""
+        """Update the maxima. Call after every step."""
         coupling = self._coupling
         for highest, (index, _, pores) in zip(self._highest, self._layers, strict=True):
             region, stored = coupling.body.regions[index], coupling.now.stored(index)
@@ -53,6 +54,6 @@ class LayerMonitor:
         return [self._coupling.space.max(*row) for row in self._highest]
 
     def restore(self, saved: Saved) -> None:
-        """A checkpoint of an earlier release has none, so only what follows it is seen."""
+        """Restore the maxima. An earlier release stored none, so they then restart from here."""
         self._highest[:] = np.reshape(saved.get("layers", self._highest), (-1, 3))
         self.observe()

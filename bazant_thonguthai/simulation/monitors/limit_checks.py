@@ -19,7 +19,10 @@ _OF_PROBES = {"temperature": "temperature_C", "pressure": "pressure_MPa"}
 
 
 def highest_values(found: Entries) -> dict[str, float | None]:
-    """Of all that a [[limit]] can name, so far. A probe hides a bar of the same name."""
+    """Return the maximum so far of everything that a [[limit]] can name.
+
+    If a probe and a bar have the same name, the probe is used.
+    """
     values = {of: getattr(found, entry) for of, entry in _OF_THE_MEMBER.items()}
     values |= {f"{bar.name}.temperature": bar.max_temperature_C for bar in found.bars}
     return values | {
@@ -30,9 +33,9 @@ def highest_values(found: Entries) -> dict[str, float | None]:
 
 
 def checked_limits(limits: Sequence[Limit], found: Entries, rows: list[Row]) -> list[LimitResult]:
-    """Up to the time that the rating requires, if any.
+    """Check each limit, up to the time that the rating requires if there is one.
 
-    A probe that has fallen away with the concrete has met the fire, and so no limit.
+    A probe in spalled concrete has been exposed to the fire, so it fails all its limits.
     """
     then, results = found.at_required_time, []
     highest = highest_values(found)
@@ -67,7 +70,7 @@ def checked_limits(limits: Sequence[Limit], found: Entries, rows: list[Row]) -> 
 def _ends_on(highest: float, rows: list[Row], column: str, may_wait: bool = False) -> bool:
     """Whether a column of the history has risen, and is at its highest in the last row.
 
-    With `may_wait`, one that has not moved counts too, because the heat may be on its way.
+    With `may_wait`, a column that has not changed also counts, since the heat may not have arrived.
     """
     first, last = rows[0].get(column), rows[-1].get(column)
     if first is None or last is None:

@@ -1,6 +1,6 @@
-"""The whole member, followed through the fire on the history of its section.
+"""Analyses the whole member during the fire, from the temperature history of its section.
 
-The coupling is one way: the member's deflection changes neither its heating nor its spalling.
+The coupling is one-way: the member's deflection affects neither its heating nor its spalling.
 """
 
 from collections.abc import Sequence
@@ -25,15 +25,16 @@ from .fire_resistance import ResistanceMonitor
 
 type LoadMonitor = ResistanceMonitor | MemberMonitor
 
-# Short steps of the heat analysis are taken together, until a fibre has changed by so many kelvin
-# or that share of the section has spalled.
+# Short thermal steps are combined until a fibre has changed by this many kelvin, or this fraction
+# of the section has spalled.
 _STEP_KELVIN, _STEP_AREA = 10.0, 0.002
-# Between output times the utilisation is found when a material has changed by so much on average.
+# Between output times, the utilisation is computed when a material's mean temperature has changed
+# by this many kelvin, or this fraction of the section has spalled.
 _CHECK_KELVIN, _CHECK_AREA = 40.0, 0.05
 
 
 class _Status(NamedTuple):
-    """What every rank knows."""
+    """The member's results so far, which are shared with every rank."""
 
     failed_at: float | None = None
     failure: str | None = None
@@ -44,12 +45,12 @@ class _Status(NamedTuple):
     deflection_mm: float | None = None
     axial_force_kN: float | None = None
     max_deflection: float = 0.0
-    snap: Sequence[Any] = (None, None, None)  # the time, mode and place of the first
+    snap: Sequence[Any] = (None, None, None)  # the first snap-through: time, mode and place
     residual: float | None = None
 
 
 def member_of(case: Case, axial: float) -> Straight | Ring:
-    """`axial` is the force, which a case may give as a stress."""
+    """Build the case's member. `axial` is the force, which the case may give as a stress."""
     member, load = case.member, case.load
     assert member and load
     if member.radius is not None:
@@ -70,7 +71,7 @@ def member_of(case: Case, axial: float) -> Straight | Ring:
 
 
 class MemberMonitor:
-    """All methods are collective, unless they say otherwise. Rank 0 solves the member."""
+    """Advances the member on rank 0. All methods are collective, unless they say otherwise."""
 
     def __init__(self, case: Case, coupling: Coupling, refinement: float) -> None:
         if not (coupling.structure and coupling.structure.has_section):
@@ -113,13 +114,13 @@ class MemberMonitor:
 
     @cached_property
     def member(self) -> WholeMember:
-        """On rank 0 only."""
+        """The member's analysis. Use it on rank 0 only."""
         return WholeMember(
             self._described, self._cold, self._section.depth, *[self._refinement] * 2
         )
 
     def observe(self, is_output: bool) -> None:
-        """After every step."""
+        """Advance the member to the current time. Call after every step."""
         if self.failed_at is None and self.status.undecided_from is None:
             fibres = self._section.at(self._coupling.now)
             self.status = on_root(self._comm, lambda: self._follow(fibres, is_output))
@@ -129,7 +130,7 @@ class MemberMonitor:
             )
 
     def finish(self) -> None:
-        """After the last step: find the residual resistance, if the member outlived its fire."""
+        """Find the residual resistance, if the member survived. Call after the last step."""
         found = on_root(self._comm, lambda: self.member.residual_utilisation())
         self.status = self.status._replace(residual=found and min(found, NO_RESISTANCE))
 
@@ -161,7 +162,7 @@ class MemberMonitor:
         )
 
     def entries(self, unspalled: object, spalled: object) -> dict[str, Any]:
-        """Those of the summary that a section does not have. Not collective."""
+        """Return the summary entries that only a whole member has. Not collective."""
         return {
             "checks_buckling": True,
             "failure_place": self.status.place,
@@ -176,7 +177,7 @@ class MemberMonitor:
         }
 
     def _is_check_due(self, before: np.ndarray, now: np.ndarray) -> bool:
-        """Whether the section has changed much, or a material has just passed its hottest."""
+        """Whether the section has changed enough, or a material's temperature has just peaked."""
         rise = now[1] - self._checked[1]
         has_peaked = (rise > 1) & (now[1] < before[1])
         is_much = (

@@ -1,4 +1,4 @@
-"""The figures that engineers ask for, kept up to date as a run advances."""
+"""The peak values and other headline results, updated as a run advances."""
 
 from dataclasses import dataclass
 from functools import partial
@@ -24,12 +24,12 @@ from .layers import LayerMonitor
 from .probes import ProbeMonitor
 
 _ISOTHERM = ZERO_CELSIUS + 500  # concrete hotter than this is taken to carry no load (EN 1992-1-2)
-_WARM = ZERO_CELSIUS + 100  # below this, further heating takes next to no strength
+_WARM = ZERO_CELSIUS + 100  # below this, further heating costs a negligible amount of strength
 
 
 @dataclass
 class Extremes:
-    """Over every step so far."""
+    """The extreme values over all steps so far."""
 
     hottest: float = -np.inf
     coldest: float = np.inf
@@ -39,7 +39,10 @@ class Extremes:
 
 
 class PeakMonitor:
-    """All methods are collective. If it `is_brief`, rows hold only what the summary needs."""
+    """Collects the peaks and the history. All methods are collective.
+
+    If `is_brief`, the rows of the history hold only what the summary needs.
+    """
 
     def __init__(
         self, case: Case, domain: Domain, coupling: Coupling, view: View, is_brief: bool
@@ -53,7 +56,7 @@ class PeakMonitor:
         self.insulation = InsulationMonitor(self._body)
         self.extremes = Extremes()
         self.rows: list[Row] = []
-        self.figures: dict[str, Any] = {}  # fields of the summary, as of the last survey
+        self.figures: dict[str, Any] = {}  # entries of the summary, from the last `survey`
         self._volumes = view.copies * self._space.cell_volumes
         self._has_pores = self._body.porous_volumes > 0
         is_concrete = [
@@ -67,9 +70,9 @@ class PeakMonitor:
         self.face_isotherms: list[FaceIsotherms] = []
 
     def observe(self) -> None:
-        """After every step."""
+        """Update the peaks. Call after every step."""
         space, now, seen = self._space, self._coupling.now, self.extremes
-        # Nodes that have gone with a flake count too: they keep the values at which they failed.
+        # Spalled nodes count too. They keep the values that they had when they failed.
         theta, pressure = now.theta, np.where(self._has_pores, now.pressure, -np.inf)
         hottest, coldest, highest = space.max(
             theta.max(initial=-np.inf), -theta.min(initial=np.inf), pressure.max(initial=-np.inf)
@@ -84,7 +87,7 @@ class PeakMonitor:
         self.insulation.observe(now)
 
     def survey(self) -> None:
-        """Bring the costlier figures up to date, for a summary."""
+        """Update the results that are too expensive to compute at every step."""
         self._survey_for_history()
         hottest = self._space.with_ghosts(self._coupling.now.hottest)
         self.face_isotherms = self._find_isotherms(hottest)
@@ -101,11 +104,11 @@ class PeakMonitor:
         )
         failed_share = zones == Zone.FAILED
         if coupling.recession and (began := coupling.loss_began) is not None:
-            # The face itself, which the cells only follow as nearly as they can.
+            # Use the exact position of the face, which the removed cells only approximate.
             recession, elapsed = coupling.recession, coupling.now.time - began
             failed_share = recession.lost_shares(elapsed)
             spalled_depth = min(
-                recession.retreat.lining + recession.depth(elapsed), *space.max(depths.max())
+                recession.law.lining + recession.depth(elapsed), *space.max(depths.max())
             )
         whole, failed, unstable, cool = space.sum(
             volumes.sum(),

@@ -1,4 +1,4 @@
-"""What the probes read."""
+"""Reads the output fields at the probes."""
 
 from collections.abc import Sequence
 
@@ -25,7 +25,7 @@ def _or_lowest(value: float | None) -> float:
 
 
 class ProbeMonitor:
-    """All methods are collective."""
+    """Records each probe's values and peaks. All methods are collective."""
 
     def __init__(self, case: Case, domain: Domain, body: Body, view: View) -> None:
         self._body, self._view = body, view
@@ -41,12 +41,12 @@ class ProbeMonitor:
         self._fields = [f for f in quantities.FIELDS if f.is_probed and f.applies(view)]
 
     def observe(self) -> None:
-        """After every step."""
+        """Update the peaks. Call after every step."""
         now = self._read(self._peaked)
         self._highest, self._is_lost = np.maximum(self._highest, now), np.isinf(now[0])
 
     def peaks(self) -> list[ProbeResult]:
-        """Not collective."""
+        """Return each probe's peak values. Not collective."""
         return [
             ProbeResult(name, float(hottest), _or_none(highest), bool(is_lost))
             for name, hottest, highest, is_lost in zip(
@@ -58,7 +58,7 @@ class ProbeMonitor:
         return list(self._highest.tolist())
 
     def restore(self, saved: list[list[float]] | None, rows: list[Row]) -> None:
-        """Format 1 kept only the values at output times."""
+        """Restore the peaks. Format 1 stored none, so they are then taken from the history."""
         self._highest[:] = saved or [
             [max(_or_lowest(row[f"{name}.{field}"]) for row in rows) for name in self._probes.names]
             for field in _PEAKED
@@ -66,7 +66,7 @@ class ProbeMonitor:
         self.observe()
 
     def row(self) -> Row:
-        """None once a probe's cell has fallen away, or for moisture where there are no pores."""
+        """Return the probes' values: None in a spalled cell, or for moisture without pores."""
         return {
             f"{name}.{field.name}": _or_none(value)
             for name, values in zip(self._probes.names, self._read(self._fields).T, strict=True)
@@ -74,7 +74,7 @@ class ProbeMonitor:
         }
 
     def _read(self, fields: list[OutputField]) -> np.ndarray:
-        """By field and probe; −∞ where there is no value."""
+        """Return the values by field and probe, with −∞ where there is no value."""
         body, probes = self._body, self._probes
         found = np.full((len(fields), len(probes.names)), -np.inf)
         if not probes.names:

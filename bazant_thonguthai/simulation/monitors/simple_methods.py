@@ -11,7 +11,7 @@ from .fire_resistance import ResistanceMonitor
 
 
 def simple_methods(case: Case, resistance: ResistanceMonitor, comm: MPI.Comm) -> list[SimpleMethod]:
-    """For the section as it is now. Collective."""
+    """Apply the simplified methods to the current section. Collective."""
     section = resistance.present_section()
 
     def find() -> list[SimpleMethod]:

@@ -18,14 +18,14 @@ from ...physics.water import ZERO_CELSIUS, saturation_pressure
 
 _CELSIUS = np.r_[20:200:5, 200:1201:10].astype(float)
 _THETA = ZERO_CELSIUS + _CELSIUS
-_HUMIDITY = 0.8  # at which the laws of temperature and pressure are drawn
+_HUMIDITY = 0.8  # the relative humidity at which pressure-dependent laws are drawn
 _PAPER = "Beneš, Štefan and Zeman"
 
 type _Curve = tuple[str, str, str, Callable[[], Any]]  # its key, label, source and values
 
 
 def law_curves(keys: MaterialKeys, laws: Material) -> list[dict[str, Any]]:
-    """`points` is None for a user's function that takes only UFL."""
+    """Return a material's curves. `points` is None for a user's function that takes only UFL."""
     curves = []
     for key, label, source, values in _laws(keys, laws):
         given, points = getattr(keys, key, None), None
@@ -45,7 +45,7 @@ def law_curves(keys: MaterialKeys, laws: Material) -> list[dict[str, Any]]:
 
 
 def _laws(keys: MaterialKeys, laws: Material) -> Iterator[_Curve]:
-    # First heating, with every other memory as it starts.
+    # Draw the first heating, with every other history variable at its initial value.
     past = {each.name: np.full_like(_THETA, each.initial) for each in laws.memories}
     past[THETA_MAX.name] = _THETA
     heat = {"en1993-steel": "EN 1993-1-2", "en1992-concrete": "EN 1992-1-2"}.get(keys.preset or "")
@@ -95,8 +95,11 @@ def _of_pores(pores: Pores, past: dict[str, np.ndarray]) -> Iterator[_Curve]:
     humid = f"at {100 * _HUMIDITY:g} % humidity"
     fibres = "; fibres by a law fitted to furnace tests" * bool(pores.fibres)
     if pores.potential is steam_potential:
-        label, source = "Gas permeability [m²]", f"steam flow, opening as Gawin's does{fibres}"
-        # κ over that of the same steam in pores of 1 m² that never open.
+        label, source = (
+            "Gas permeability [m²]",
+            f"steam flow, rising with temperature as in Gawin's law{fibres}",
+        )
+        # Divide κ by its value for a constant permeability of 1 m².
         unit = SteamFlow(1.0, 0.0)(_THETA, pressure, _THETA)
     else:
         label, source, unit = "Permeability [m/s]", f"Bažant and Thonguthai, {humid}{fibres}", 1.0

@@ -1,4 +1,4 @@
-"""How wrong a user's cells make the answer, found by solving walls with them and with fine ones."""
+"""Estimates the error of a user's mesh, by solving walls with its cell sizes and finer ones."""
 
 import numpy as np
 
@@ -9,12 +9,12 @@ from . import pilot
 TOO_COARSE = 1.6  # times the standard cell size; the peak pressure is then 2 to 3 % high
 _PRESSURE_ERROR = 0.04  # of the peak
 _TEMPERATURE_ERROR = 0.02  # of the highest rise
-# The error swings widely with where the nodes happen to lie, so several sizes are tried.
+# The error depends strongly on where the nodes happen to lie, so several sizes are tried.
 _SCALES = (0.6, 0.8, 1.0, 1.25)
 
 
 def error_of_cells(walls: list[Case], cells: Grading, needed: Grading, cure: str) -> list[str]:
-    """A warning, if `cells` are deep enough to matter."""
+    """Return a warning if the sizes `cells` cause a significant error."""
     runs = [(pilot.profiles(wall, cells), pilot.profiles(wall, needed)) for wall in walls]
     errors, depth = [], 0.0
     wall, (_, fine) = max(zip(walls, runs, strict=True), key=lambda pair: pair[1][1].pressure.max())

@@ -1,4 +1,4 @@
-"""How fine the mesh must be, and where."""
+"""Chooses the cell size at each depth."""
 
 from mpi4py import MPI
 
@@ -23,29 +23,30 @@ from .cell_error import TOO_COARSE, error_of_cells
 # At standard accuracy:
 FRONT_STEP = 0.09  # change of ln p_sat across a cell on the drying front, when P is at its peak
 _TEMPERATURE_ERROR = 0.3  # K, of linear interpolation in a cell
-_PRESSURE_ERROR = 0.003  # the same, as a share of the peak
+_PRESSURE_ERROR = 0.003  # the interpolation error of the pressure, as a fraction of its peak
 _FEWEST_CELLS = 12  # across the body
-# The size that a front needs grows about this fast with its depth. Where cells are cheap they
-# grow no faster, so that the mesh still serves if the run is resumed to a later end.
+# The cell size that a drying front needs grows at about this rate with depth. In one dimension,
+# where cells are cheap, they grow no faster, so the mesh still suits a run resumed to a later end.
 _FRONT_GROWTH = 0.02
 
-# Steam's peak is blunter than that of Bažant's law. Where cells are dear, those that the pressure
-# asks for are made this much larger, which moves the peak by under 0.3 %.
+# The pressure peak is broader with steam flow than with Bažant's law. In 2-D and 3-D, the sizes
+# that the pressure needs are multiplied by this factor, which changes the peak by under 0.3 %.
 _STEAM_COARSENING = 1.55
 
-# Under a corner, against a flat face:
-_CORNER_REACH = 1.35  # how much deeper the front goes
-_CORNER_SEVERITY = 1.5  # how much higher the pressure gets
+# Factors for a corner, relative to a flat face:
+_CORNER_DEPTH_FACTOR = 1.35  # on the depth of the drying front
+_CORNER_SEVERITY = 1.5  # on the pressure
 # Where a whole section may spall, cells as fine as a wall's would take hours.
 _CORNER_COARSENING = 2.4
-_RECEDING = {True: 5e-4, False: 1.5e-3}  # m, the cells that recede: in a line, and in a section
+_RECEDING = {True: 5e-4, False: 1.5e-3}  # m, the size of receding cells: in 1-D, and otherwise
 
 
 def front_steps(theta: np.ndarray, pressure: np.ndarray) -> np.ndarray:
-    """For corner values along the last axis: the change of ln p_sat across cells on the front.
+    """Return the change of ln p_sat across each cell on the drying front, and 0 elsewhere.
 
-    The front is where the pores are filling or emptying. The pressure there saw-tooths as the
-    front passes from node to node, by an amount that grows as the square of this change.
+    The last axis holds the values at a cell's corners. The front is where the pores are filling or
+    emptying. The pressure there oscillates as the front passes from node to node, with an amplitude
+    that grows as the square of this change.
     """
     humidity = relative_humidity(theta, pressure)
     is_front = (humidity.max(axis=-1) >= KNEE_START) & (humidity.min(axis=-1) <= KNEE_END)
@@ -54,7 +55,7 @@ def front_steps(theta: np.ndarray, pressure: np.ndarray) -> np.ndarray:
 
 
 def choose_grading(case: Case, accuracy: build.Accuracy, comm: MPI.Comm) -> Grading | None:
-    """None if a built-in shape has its own cell size. Collective."""
+    """Return the cell sizes, or None for a built-in shape with a given size. Collective."""
     if isinstance(body := case.geometry, MeshFile):
         strata = find_strata(case, comm)
         return on_root(comm, lambda: _refinement(case, body, strata, accuracy))
@@ -67,7 +68,7 @@ def choose_grading(case: Case, accuracy: build.Accuracy, comm: MPI.Comm) -> Grad
 def _refinement(
     case: Case, mesh: MeshFile, strata: SurfaceLayers | None, accuracy: build.Accuracy
 ) -> Refinement | None:
-    # Finer layers alone would hide the error of the user's own cells along the faces.
+    # Refining only the surface layers would hide the error of the user's cells along the faces.
     finer = build.ACCURACIES[case.numerics.accuracy].cells / accuracy.cells
     halvings = max(0, round(np.log2(finer))) + (case.numerics.accuracy == "fine")
     if strata is None:
@@ -82,7 +83,9 @@ def _refinement(
         cure = "Remove numerics.cell_size, or make it smaller."
     warnings = []
     if (cells(at) / size).max() > TOO_COARSE:
-        warnings = error_of_cells(pilot.stand_ins(case, strata), cells, Grading(at, size), cure)
+        warnings = error_of_cells(
+            pilot.equivalent_walls(case, strata), cells, Grading(at, size), cure
+        )
     wanted = uniform(case.numerics.cell_size) if case.numerics.cell_size else cells
     return Refinement(wanted.at, wanted.size, halvings, warnings=tuple(warnings))
 
@@ -90,12 +93,12 @@ def _refinement(
 def _standard_sizes(
     case: Case, strata: SurfaceLayers | None = None
 ) -> tuple[np.ndarray, np.ndarray]:
-    lines = pilot.stand_ins(case, strata)
+    lines = pilot.equivalent_walls(case, strata)
     is_line = lines[0] is case
     has_corners = (
         strata.has_corners if strata else not is_line and len(pilot.heated_spans(case)) > 1
     )
-    wishes = []
+    gradings = []
     for line in lines:
         profiles = pilot.profiles(line)
         at = (profiles.x[1:] + profiles.x[:-1]) / 2
@@ -103,14 +106,16 @@ def _standard_sizes(
         slack = _STEAM_COARSENING if is_steam and not is_line else 1.0
         size = _needed(profiles, Timetable(line), has_corners, slack)
         if has_corners:
-            size = np.minimum(size, np.interp(at / _CORNER_REACH, at, size) * _CORNER_REACH)
+            size = np.minimum(
+                size, np.interp(at / _CORNER_DEPTH_FACTOR, at, size) * _CORNER_DEPTH_FACTOR
+            )
         if line.spalling.mode == "remove":
             size = _while_spalling(line, at, size, has_corners)
         if case.spalling.mode == "recede":
             size = _while_receding(case, line, at, size, is_line)
-        wishes.append(Grading(at, size))
-    at = np.unique(np.concatenate([wish.at for wish in wishes]))
-    size = np.min([wish(at) for wish in wishes], axis=0)
+        gradings.append(Grading(at, size))
+    at = np.unique(np.concatenate([each.at for each in gradings]))
+    size = np.min([each(at) for each in gradings], axis=0)
     if is_line:
         reserve = (size + _FRONT_GROWTH * np.abs(at[:, None] - at)).min(axis=1)
         size = reserve * build.ONE_DIMENSION.cells
@@ -120,11 +125,11 @@ def _standard_sizes(
 def _needed(
     profiles: pilot.Profiles, timetable: Timetable, has_corners: bool, slack: float
 ) -> np.ndarray:
-    """The size that each of the pilot's cells should have had. `slack` is for the pressure's."""
+    """Return the size needed at each pilot cell. `slack` relaxes the pressure's requirement."""
     widths, peak = np.diff(profiles.x), max(profiles.pressure.max(), 2e4)
     density = np.full(len(widths), _FEWEST_CELLS / np.ptp(profiles.x))  # cells per metre
 
-    # The first instants are steepest, but nobody sees them.
+    # Skip the first moments. Their gradients are the steepest, but they appear in no output.
     seen = profiles.times >= min(timetable.next_output(0.0), timetable.end / 6, profiles.times[-1])
     is_inside = np.diff(profiles.material) == 0  # a kink at an interface falls on a node
     errors = (_TEMPERATURE_ERROR, _PRESSURE_ERROR * peak * slack**2)
@@ -138,20 +143,20 @@ def _needed(
         np.lib.stride_tricks.sliding_window_view(values, 2, axis=1)
         for values in (profiles.theta, profiles.pressure)
     )
-    # Errors count as a share of the body's peak, which a corner raises. A flat face's own peak
-    # is resolved all the same.
+    # Errors are weighted relative to the body's peak pressure, which a corner raises. The peak
+    # under a flat face is still resolved.
     share = np.maximum(pressure.max(axis=-1), 0.0) / peak
-    at_stake = np.maximum(share, np.sqrt(share / (_CORNER_SEVERITY if has_corners else 1.0)))
-    on_front = (front_steps(theta, pressure) * at_stake).max(axis=0) * profiles.is_porous
+    weight = np.maximum(share, np.sqrt(share / (_CORNER_SEVERITY if has_corners else 1.0)))
+    on_front = (front_steps(theta, pressure) * weight).max(axis=0) * profiles.is_porous
     density = np.pad(np.maximum(density, on_front / (slack * FRONT_STEP * widths)), 1, mode="edge")
-    # The front may have stepped over a cell, so each borrows from its neighbours.
+    # The front may skip a cell in one step, so each cell takes its neighbours' finest size.
     return 1 / np.max([density[:-2], density[1:-1], density[2:]], axis=0)
 
 
 def _while_receding(
     case: Case, line: Case, at: np.ndarray, size: np.ndarray, is_line: bool
 ) -> np.ndarray:
-    """Even cells as far as the faces may go, and beyond that those of a face which stands there."""
+    """Use uniform cells down to the recession depth, and grade from there as from a face."""
     reach, depths = pilot.recession_reach(case, line, at)
     order = depths.argsort()
     moved = np.interp(depths - reach, depths[order], size[order])
@@ -159,7 +164,7 @@ def _while_receding(
 
 
 def _while_spalling(line: Case, at: np.ndarray, size: np.ndarray, has_corners: bool) -> np.ndarray:
-    """Each flake brings the fire to fresh concrete, so all that is lost is meshed like a face."""
+    """Mesh all the concrete that may spall as finely as a face, since it will become one."""
     lost = pilot.lost_cells(line, _CORNER_SEVERITY if has_corners else 1.0)
     if not len(lost):
         return size

@@ -1,4 +1,4 @@
-"""Quick one-dimensional runs that stand in for a case, to learn what its mesh must resolve."""
+"""Pilot runs: quick one-dimensional models of a case, which show what its mesh must resolve."""
 
 from contextlib import suppress
 from dataclasses import replace
@@ -28,7 +28,7 @@ _CELLS_WHILE_SPALLING = 150
 
 
 class Profiles(NamedTuple):
-    """Nodes in order of position, and a row of values for each step."""
+    """A pilot run's results, with the nodes in order of position and a row for each step."""
 
     x: np.ndarray
     material: np.ndarray  # of each cell
@@ -38,10 +38,10 @@ class Profiles(NamedTuple):
     pressure: np.ndarray
 
 
-def stand_ins(case: Case, strata: SurfaceLayers | None = None) -> list[Case]:
-    """The case itself if it is 1-D, or else walls for each heated [[boundary]].
+def equivalent_walls(case: Case, strata: SurfaceLayers | None = None) -> list[Case]:
+    """Return the case itself if it is 1-D, or else equivalent walls for each heated [[boundary]].
 
-    A user's mesh needs its `strata`.
+    An imported mesh needs `strata`, the layers of material below its faces.
     """
     if isinstance(case.geometry, Wall | Cylinder):
         return [case]
@@ -83,7 +83,7 @@ def _wall(case: Case, stack: Stack, boundaries: list[dict[str, Any]]) -> Case:
 
 
 def heated_spans(case: Case) -> list[float]:
-    """For each direction in which heat enters a section or a box, how far it has to go."""
+    """Return the distance that heat must travel in each heated direction of a section or box."""
     shape = case.geometry
     if isinstance(shape, Circle):
         return [float(shape.diameter / 2 - shape.bore)] * 2
@@ -104,7 +104,7 @@ def heated_spans(case: Case) -> list[float]:
 
 
 def profiles(line: Case, grading: Grading | None = None) -> Profiles:
-    """By default, on cells that grow with their distance from each end and interface."""
+    """Solve a 1-D case. By default, cells grow with distance from each end and interface."""
     if grading is None:
         breaks = _breaks(line)
         at = np.union1d(breaks, (breaks[1:] + breaks[:-1]) / 2)
@@ -123,7 +123,7 @@ def profiles(line: Case, grading: Grading | None = None) -> Profiles:
 
 
 def lost_cells(line: Case, severity: float) -> np.ndarray:
-    """The centres of the cells that spall, with the spalling ratio raised `severity` times."""
+    """Return the centres of the cells that spall, with the ratio multiplied by `severity`."""
     size = np.clip(np.ptp(_breaks(line)) / _CELLS_WHILE_SPALLING, 5e-4, 2e-3)
     coupling = _start(line, Grading(np.zeros(1), np.array([size])), "remove", severity)
     _run(line, coupling)
@@ -131,10 +131,10 @@ def lost_cells(line: Case, severity: float) -> np.ndarray:
 
 
 def recession_reach(case: Case, line: Case, at: np.ndarray) -> tuple[float, np.ndarray]:
-    """How deep the faces of `case` may recede, and the depth of each place `at` in its `line`."""
+    """Return how deep the faces of `case` may recede, and the depths of `at` in its `line`."""
     coupling = _start(line, uniform(np.ptp(_breaks(line)) / 20), "off")
     specimen, concrete = specimen_of(line, coupling.body, None, {})
-    # A section's share of its load is not known until it is meshed, nor what its tests imply.
+    # Assume a full load: the load ratio and the effect of the user's tests are not known yet.
     specimen = replace(specimen, load_ratio=float(case.load is not None))
     if line is not case:
         specimen = replace(specimen, thickness=2 * specimen.reach)
@@ -153,7 +153,7 @@ def _start(line: Case, grading: Grading, mode: str, severity: float = 1.0) -> Co
     domain = build_domain(line, grading, MPI.COMM_SELF)
     idle = {
         "numerics.time_step": line.numerics.time_step,
-        "numerics.backend": line.numerics.backend,  # so that both get the same mesh
+        "numerics.backend": line.numerics.backend,  # so that both backends get the same mesh
         "member": mode == "off" and line.member,
         "load": mode == "off" and line.load,
     }
@@ -164,7 +164,7 @@ def _start(line: Case, grading: Grading, mode: str, severity: float = 1.0) -> Co
 
 def _run(line: Case, coupling: Coupling) -> list[Snapshot]:
     states = [coupling.now]
-    # After a failure here, the run itself will get as far as it can, and say why it stops.
+    # If the pilot run fails, the main run will go as far as it can and report the reason.
     with suppress(SolverError):
         for _ in march(coupling, Timetable(line), outputs=False):
             states.append(coupling.now)
