@@ -26,7 +26,7 @@ class _RoundAfterConversion(Locator):
 
 
 def convert_axes(figure: Figure, system: UnitSystem, title: str = "") -> Figure:
-    """Each axis goes by the unit in its label; a vertical one with none, by that in `title`."""
+    """Convert each axis by the unit in its label. An unlabelled y axis uses that of `title`."""
     for axes in figure.axes:
         _convert(axes.xaxis, system, axes.get_xlabel())
         _convert(axes.yaxis, system, axes.get_ylabel() or title)

@@ -8,29 +8,29 @@ import numpy as np
 
 type Row = dict[str, float | None]
 
-# A spreadsheet takes a cell that starts like this for a formula, unless an apostrophe leads.
+# A spreadsheet reads a cell that starts like this as a formula, unless it has a leading apostrophe.
 _FORMULA = re.compile(r"'*[\s=+\-@]")
 
 
 def csv_cell(value: str | float | None) -> str:
-    """Text stays text, and None is an empty cell."""
+    """Format a cell. Text is escaped so that it cannot be a formula, and None is empty."""
     if isinstance(value, str):
         return "'" + value if _FORMULA.match(value) else value
     return "" if value is None else f"{value:.10g}"
 
 
 def unescaped(cell: str) -> str:
-    """The text that `csv_cell` was given."""
+    """Undo the escaping of `csv_cell`."""
     return cell.removeprefix("'") if _FORMULA.match(cell) else cell
 
 
 def names_in(rows: list[Row]) -> list[str]:
-    """The last row has the most: a run that an earlier release began lacks the newer columns."""
+    """Return the column names. Rows written by an earlier release may lack the newer columns."""
     return list(rows[-1] | rows[0])
 
 
 class HistoryText:
-    """The file's text, kept up with a growing list of rows. Each is formatted once."""
+    """The text of the file for a growing list of rows. Each row is formatted only once."""
 
     def __init__(self) -> None:
         self._names: list[str] = []

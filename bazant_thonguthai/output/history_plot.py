@@ -12,7 +12,7 @@ from .overview import bar_fate
 
 
 class NotebookFigure(Figure):
-    """A notebook shows it without pyplot, which would keep it open for ever."""
+    """A figure that a notebook can show without pyplot, which would keep it open for ever."""
 
     def _repr_png_(self) -> bytes:
         buffer = io.BytesIO()
@@ -38,7 +38,7 @@ def history_plot(history: dict[str, np.ndarray], found: Entries) -> Figure:
             axes.set_ylim(0, min(axes.get_ylim()[1], 2))
         if len(columns) > 1 or any(columns.values()):
             for text in axes.legend(lines, columns.values(), fontsize="small").get_texts():
-                text.set_parse_math(False)  # a name is text
+                text.set_parse_math(False)  # a `$` in a user's name is not mathematics
     return convert_axes(figure, found.units)
 
 
@@ -54,7 +54,7 @@ def _panels(history: dict[str, np.ndarray], found: Entries) -> dict[str, dict[st
         f"{bar.name}.max_temperature_C": ", ".join(filter(None, [bar.name, bar_fate(bar)]))
         for bar in sorted(found.bars, key=lambda bar: bar.max_temperature_C)[-1:]
     }
-    has_twin = found.unspalled_max_utilisation is not None
+    has_unspalled_run = found.unspalled_max_utilisation is not None
     isotherm = {} if found.is_dry_out else {"isotherm_500_depth_mm": "500 °C isotherm"}
     return {
         "Temperature [°C]": probed("temperature_C") | bars,
@@ -62,7 +62,7 @@ def _panels(history: dict[str, np.ndarray], found: Entries) -> dict[str, dict[st
         "Depth below the heated face [mm]": {"spalling_depth_mm": "Spalling", **isotherm},
         "Water lost [kg/m²]": {"mass_loss_kg_m2": ""},
         "Utilisation": {
-            "utilisation": "With spalling" * has_twin,
+            "utilisation": "With spalling" * has_unspalled_run,
             "unspalled_utilisation": "Without spalling",
         },
     }

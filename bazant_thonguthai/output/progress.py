@@ -1,4 +1,4 @@
-"""How far a run has come, on the terminal."""
+"""Shows the progress of a run on the terminal."""
 
 import os
 import sys
@@ -14,7 +14,7 @@ LONGEST_SILENCE = 60.0  # s, when not on a terminal
 
 @contextmanager
 def progress(start: float, end: float, visible: bool) -> Iterator[Callable[[float], None]]:
-    """Gives a function to call with the time reached. It shows a bar, or plain lines in a log."""
+    """Yield a function to call with the time reached. It shows a bar, or plain lines in a log."""
     began = shown = time.monotonic()
     tenths = 0
 

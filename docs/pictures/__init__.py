@@ -1,1 +1,1 @@
-"""The manual's pictures. Each function marked `@picture` draws the file of its name."""
+"""The manual's pictures. Each function marked `@picture` draws the file with its name."""

@@ -1,4 +1,4 @@
-"""One style for all pictures, and small files."""
+"""The style shared by all pictures, and their compression into small files."""
 
 import io
 from pathlib import Path
@@ -46,13 +46,13 @@ def lines(axes, title, across, x, curves, **settings):
 
 
 def save(name, drawn):
-    """`drawn` is a figure, or the bytes of an image."""
+    """Save `drawn`, a figure or the bytes of an image, as a PNG with few colours."""
     file = io.BytesIO(b"" if isinstance(drawn, Figure) else drawn)
     if isinstance(drawn, Figure):
         drawn.savefig(file, dpi=1100 / drawn.get_figwidth())
     image = Image.open(file).convert("RGB")
     few = image.quantize(255, Image.Quantize.FASTOCTREE, dither=Image.Dither.NONE)
-    # The octree averages near-whites into the background.
+    # Quantisation averages near-white colours into the background, so restore pure white.
     colours = few.getpalette()
     triples = (colours[i : i + 3] for i in range(0, len(colours), 3))
     few.putpalette([255 if min(rgb) > 247 else part for rgb in triples for part in rgb])

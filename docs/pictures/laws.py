@@ -93,12 +93,12 @@ def laws_strength():
     mixes = {"Siliceous": mix(40), "Calcareous": mix(40, "calcareous")}
     classes = mixes | {f"C{f_ck}": mix(f_ck) for f_ck in (60, 80, 90)}
     curves = {name: each.remaining(theta) for name, each in classes.items()}
-    lines(strong, "Concrete: share of $f_c$", HOTTEST, t, curves)
+    lines(strong, "Concrete: fraction of $f_c$", HOTTEST, t, curves)
     curve = {"": concrete.tensile_strength(1.0)(theta)}
-    lines(tensile, "Concrete: share of $f_t$", HOTTEST, t, curve)
+    lines(tensile, "Concrete: fraction of $f_t$", HOTTEST, t, curve)
     kinds = ("hot-rolled", "cold-worked", "prestressing")
     curves = {kind.capitalize(): SteelStrength(5e8, kind).remaining(theta) for kind in kinds}
-    lines(steels, "Steel: share of $f_y$", HOTTEST, t, curves)
+    lines(steels, "Steel: fraction of $f_y$", HOTTEST, t, curves)
     bar = SteelStrength(5e8)
     curves = {name: 100 * x.thermal_strain(theta) for name, x in (mixes | {"Steel": bar}).items()}
     lines(expanded, "Expansion $ε_{th}$, %", HEAT, t, curves)
@@ -109,7 +109,7 @@ def laws_strength():
             curve = law.curve(np.full_like(strain, t + water.ZERO_CELSIUS), resisting=True)
             curves[f"{t} °C"] = curve(strain)[0] / 1e6
         lines(axes, f"{name}: $σ$, MPa", "Strain, %", 100 * strain, curves)
-    pulled.get_legend().remove()  # that of the concrete serves both
+    pulled.get_legend().remove()  # the concrete's legend serves both panels
     return figure
 
 
@@ -118,7 +118,7 @@ def laws_spalling():
     figure, (held, chance, depth) = panels(3)
     share, law = np.linspace(0, 1.3, 200), mix(50)
     curve = {"": pull_held(share * law.mean, law.mean, law.tensile, NEWEST.residual) / law.tensile}
-    lines(held, "Pull held, $p^*/f_t$", "Compression $s/f_c$", share, curve, ylim=(0, 1.05))
+    lines(held, "Tensile capacity, $p^*/f_t$", "Compression $s/f_c$", share, curve, ylim=(0, 1.05))
     ratio = np.linspace(0.05, 2.5, 300)
     curve = {"": [100 * probability(each, NEWEST.scatter.total) for each in ratio]}
     lines(chance, "Probability, %", "Highest spalling ratio", ratio, curve)
@@ -129,7 +129,7 @@ def laws_spalling():
         low, middle, high = lognormal_range(median, NEWEST.depth.scatter.total)
         depth.plot(dose, middle, label=name)
         depth.fill_between(dose, low, high, alpha=0.15)
-    lines(depth, "Depth lost of 300 mm, mm", "Fibres, kg/m³", dose, {})
+    lines(depth, "Spalling depth in a 300 mm slab, mm", "Fibres, kg/m³", dose, {})
     depth.legend(title="With 10 to 90 %", title_fontsize=8)
     return figure
 

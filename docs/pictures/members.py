@@ -14,7 +14,7 @@ def _runs(folder, names):
 
 
 def _along(axes, title, results, of):
-    """At four even times, from before the fire to the last state."""
+    """Plot a result along the member at four evenly spaced times, from ignition to the end."""
     record = RunFiles(results.folder).member_record()
     times = np.array([shape.time for shape in record.shapes])
     shapes = [record.shapes[np.abs(times - time).argmin()] for time in np.linspace(0, times[-1], 4)]

@@ -34,7 +34,7 @@ def demo(name, *arguments):
 
 
 def histories(axes, title, runs, column, unit="min"):
-    """`runs` and `column` each give the curves, by label, if they are a dict."""
+    """Plot histories. Pass a dict by label as `runs` or as `column` to draw several curves."""
     for label in runs if isinstance(runs, dict) else column:
         results = runs[label] if isinstance(runs, dict) else runs
         values = results.history[column[label] if isinstance(column, dict) else column]
@@ -156,8 +156,8 @@ def tutorial_column():
     _, folder = plotted_by("tutorial-column")
     runs = {x.capitalize(): bt.open_results(folder / "results" / x) for x in ("plain", "fibres")}
     figure, (depth, load) = panels(2)
-    histories(depth, "Depth lost, mm", runs, "spalling_depth_mm")
-    histories(load, "Utilisation: it fails at 1", runs, "utilisation")
+    histories(depth, "Spalling depth, mm", runs, "spalling_depth_mm")
+    histories(load, "Utilisation (failure at 1)", runs, "utilisation")
     load.axhline(1, color="black", linewidth=0.8, linestyle="--")
     load.set_ylim(0, 1.5)
     return figure

@@ -43,17 +43,17 @@ def read_back(drawing):
     [("SI", [[0, 20], [127, 600], [254, -40]]), ("US", [[0, 68], [5, 1112], [10, -40]])],
 )
 def test_a_curve_reads_against_its_ticks_as_its_data(units, shown):
-    sheet = Canvas("Depth [mm]", "Temperature [°C]")
-    sheet.line([0, 127, 254], [20, 600, -40], RED)
+    canvas = Canvas("Depth [mm]", "Temperature [°C]")
+    canvas.line([0, 127, 254], [20, 600, -40], RED)
     with in_system(units):
-        (found,) = read_back(sheet.finish(""))
+        (found,) = read_back(canvas.finish(""))
     assert (np.abs(found - shown) < 1e-3 * np.ptp(shown, axis=0)).all()
 
 
 def test_a_curve_is_broken_where_it_has_no_value():
-    sheet = Canvas("", "")
-    sheet.line(np.arange(7), [1, 2, np.nan, 3, 4, np.inf, 5], RED)
-    starts = [stroke[0] for stroke in read_back(sheet.finish(""))]
+    canvas = Canvas("", "")
+    canvas.line(np.arange(7), [1, 2, np.nan, 3, 4, np.inf, 5], RED)
+    starts = [stroke[0] for stroke in read_back(canvas.finish(""))]
     np.testing.assert_allclose(starts, [[0, 1], [3, 3], [6, 5]], atol=0.01)
 
 

@@ -19,7 +19,7 @@ from . import svg
 from .axis import Axis
 from .palette import GREY, INK, LINES
 
-HALF, THIRD, WHOLE = 4.5, 3.0, 9.2  # inches: widths of a drawing, by its share of the page
+HALF, THIRD, WHOLE = 4.5, 3.0, 9.2  # inches: the width of a drawing for each fraction of the page
 _SIZES: dict[float, Literal["third", "half", "whole"]] = {
     THIRD: "third",
     HALF: "half",
@@ -49,7 +49,7 @@ class Key:
 
 @dataclass(frozen=True)
 class Drawing:
-    """A finished chart. Its `layers`, one for each time, lie behind its `image`, in `box`."""
+    """A finished chart. Its `layers`, one for each time, are shown in `box` behind its `image`."""
 
     title: str
     image: str
@@ -60,7 +60,7 @@ class Drawing:
 
 
 def width_among(drawings: int) -> float:
-    """The width of each of several drawings. A phone would shrink a whole page's too far."""
+    """Return the width of each of several drawings. A full-width one is too small on a phone."""
     return THIRD if drawings in (3, 5, 6) else HALF
 
 

@@ -16,7 +16,10 @@ def data_address(kind: str, content: bytes) -> str:
 
 
 def element(name: str, content: str = "", /, **attributes: str | float | None) -> str:
-    """`content` is markup. Underscores in a name become hyphens, and None leaves it out."""
+    """Return an SVG element around the markup `content`.
+
+    Underscores in attribute names become hyphens. Attributes that are None are omitted.
+    """
     texts = "".join(
         f' {key.replace("_", "-")}="{escape(value) if isinstance(value, str) else f"{value:.6g}"}"'
         for key, value in attributes.items()
@@ -38,7 +41,7 @@ def picture(address: str, left: float, top: float, width: float, height: float) 
 
 
 def document(content: str, width: float, height: float, /, **attributes: str | float) -> str:
-    """A whole drawing, as the address of an image."""
+    """Return a whole drawing as a data URL."""
     box = f"0 0 {width:g} {height:g}"
     root = element("svg", content, xmlns="http://www.w3.org/2000/svg", viewBox=box, **attributes)
     return data_address("svg+xml", root.encode())
@@ -69,7 +72,10 @@ def png(image: Image.Image) -> str:
 
 
 def indexed_png(indices: np.ndarray, palette: np.ndarray) -> str:
-    """`indices` runs along x, then upward. `palette` has a row of RGBA bytes for each index."""
+    """Return a PNG as a data URL.
+
+    `indices` runs along x, then upward. `palette` has a row of RGBA bytes for each index.
+    """
     image = Image.fromarray(np.ascontiguousarray(indices.T[::-1], dtype=np.uint8))
     image.putpalette(palette.astype(np.uint8).tobytes(), "RGBA")
     return png(image)

@@ -8,7 +8,7 @@ from ..results import Results, RunFiles
 
 def write_report(results: Results) -> Path:
     """Write the page into the folder of a finished, stopped or failed run. Not collective."""
-    from .page import page  # here, since the studies use the templates without the charts
+    from .page import page  # imported here, since the studies need the templates but not the charts
 
     path = RunFiles(results.folder).path(REPORT)
     write_whole(path, page(results))

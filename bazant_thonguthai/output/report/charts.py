@@ -31,7 +31,7 @@ type Curves = list[tuple[Key, np.ndarray]]
 
 
 def fire(scene: Scene) -> list[Drawing]:
-    """Temperatures, and the incident flux if any is given."""
+    """Chart the fire's temperatures, and the incident flux if any is given."""
     end, reached = scene.description["end_s"], scene.summary.time_s
     label, unit = time_axis(end)
     quantities = [
@@ -48,15 +48,15 @@ def fire(scene: Scene) -> list[Drawing]:
         ]
         if not curves:
             continue
-        sheet = Canvas(label, f"{name} [{unit_name}]", HALF, 2.0)
+        canvas = Canvas(label, f"{name} [{unit_name}]", HALF, 2.0)
         for index, (key, word, curve) in enumerate(curves):
             key = Key(f"{key.label}: {word}", key.colour, dashes=DASHES[index % len(DASHES)])
-            sheet.line(curve[:, 0] / unit, curve[:, 1] / scale, key)
-        sheet.start_at_zero()
+            canvas.line(curve[:, 0] / unit, curve[:, 1] / scale, key)
+        canvas.start_at_zero()
         if reached < end * (1 - 1e-9):
-            sheet.band(reached / unit, end / unit, "#eef0f2")
-            sheet.keys.append(Key("Not reached by the run", "#eef0f2", "area"))
-        drawings.append(sheet.finish(scene.heating.title() if name == "Temperature" else name))
+            canvas.band(reached / unit, end / unit, "#eef0f2")
+            canvas.keys.append(Key("Not reached by the run", "#eef0f2", "area"))
+        drawings.append(canvas.finish(scene.heating.title() if name == "Temperature" else name))
     return drawings
 
 
@@ -67,7 +67,7 @@ def damage(scene: Scene) -> list[Drawing]:
     if not found.is_dry_out:
         columns += [(Key("500 °C isotherm", LINES[0], dashes=DASHES[1]), "isotherm_500_depth_mm")]
     depths = [(key, np.maximum(history[name] - found.lining_mm, 0)) for key, name in columns]
-    shares = [(Key("Fallen away" if scene.removes else "Failed", ZONE_COLOURS[2]), failed)]
+    shares = [(Key("Spalled off" if scene.removes else "Failed", ZONE_COLOURS[2]), failed)]
     if (unstable > 0).any():
         shares = [
             (Key("Failed", ZONE_COLOURS[2]), failed),
@@ -75,10 +75,10 @@ def damage(scene: Scene) -> list[Drawing]:
         ]
     depths, shares = ([each for each in group if (each[1] > 0).any()] for group in (depths, shares))
     charts = [
-        ("Greatest depth" + " in the concrete" * bool(found.lining_mm), "Depth [mm]", depths),
-        ("Share of the member", "Share [%]", shares),
+        ("Maximum depth" + " in the concrete" * bool(found.lining_mm), "Depth [mm]", depths),
+        ("Spalled fraction of the member", "Fraction [%]", shares),
     ]
-    # Once concrete has gone, the ratio that counts is that of the member left whole.
+    # After spalling, the relevant ratio is that of the run without spalling, so omit this one.
     if "max_spalling_ratio" in history and not (scene.removes and scene.has_spalled):
         ratio = [(Key("Anywhere", INK), history["max_spalling_ratio"])]
         charts.append(("Highest spalling ratio", "Ratio", ratio))
@@ -139,36 +139,36 @@ def profiles(scene: Scene) -> list[Drawing]:
     shades = np.linspace(len(TIMES) - 1, 0, len(frames)).round().astype(int)[::-1]
     drawings = []
     for name in scene.fields:
-        sheet = Canvas(
+        canvas = Canvas(
             "Depth [mm]", scene.fields[name].axis_label, width_among(len(scene.fields)), 1.9
         )
         for frame, shade in zip(frames, shades, strict=True):
             key = Key(duration(scene.times[frame]), TIMES[shade])
-            sheet.line(scene.line.depths, scene.on_line[frame][name], key)
-        sheet.start_at_zero()
-        sheet.x.limits = 0, scene.line.depths[-1] if name == STRESS else scene.reach
-        mark_lining(sheet, scene)
+            canvas.line(scene.line.depths, scene.on_line[frame][name], key)
+        canvas.start_at_zero()
+        canvas.x.limits = 0, scene.line.depths[-1] if name == STRESS else scene.reach
+        mark_lining(canvas, scene)
         if name == STRESS:
-            sheet.rule(sheet.y, 0, pen(GREY))
-        drawings.append(sheet.finish(scene.fields[name].label))
+            canvas.rule(canvas.y, 0, pen(GREY))
+        drawings.append(canvas.finish(scene.fields[name].label))
     return drawings
 
 
-def mark_lining(sheet: Canvas, scene: Scene) -> None:
-    """Tint the depths at which there is a board, or anything else but concrete and steel."""
+def mark_lining(canvas: Canvas, scene: Scene) -> None:
+    """Shade the depths of any material other than concrete and steel, such as a board."""
     material, depths = scene.line.sampler.of_cells(scene.material), scene.line.depths
     for index, key in enumerate(material_keys(scene) if scene.is_concrete.any() else ()):
         if scene.is_concrete[index] or scene.is_anchored[index] or index not in material:
             continue
         for run in svg.unbroken(material == index):
-            sheet.band(depths[run[0]], depths[run[-1]], f"{key.colour}55")
-        sheet.keys.append(Key(key.label, f"{key.colour}55", "area"))
+            canvas.band(depths[run[0]], depths[run[-1]], f"{key.colour}55")
+        canvas.keys.append(Key(key.label, f"{key.colour}55", "area"))
 
 
 def pressure_against_temperature(scene: Scene) -> list[Drawing]:
     if not len(scene.states):
         return []
-    sheet = Canvas(_TEMPERATURE, _PRESSURE, HALF, 2.4)
+    canvas = Canvas(_TEMPERATURE, _PRESSURE, HALF, 2.4)
     coldest, hottest = min(scene.states[:, 0].min(), 0), max(scene.states[:, 0].max(), 400)
     highest = max(1.4 * (scene.summary.peak_pressure_MPa or 0), 0.1)
     limits = [
@@ -179,16 +179,16 @@ def pressure_against_temperature(scene: Scene) -> list[Drawing]:
     # High enough to show each limit where the concrete was hottest.
     highest = max([highest, *(1.2 * np.interp(hottest, *limit.T) for _, limit in limits)])
 
-    sheet.x.limits, sheet.y.limits = (coldest, 1.02 * hottest), (0, highest)
-    sheet.picture(_dots(sheet, scene.states, "#a9b8c4"))
-    sheet.keys.append(Key("Cells, at the times on the slider", "#a9b8c4", "dot"))
+    canvas.x.limits, canvas.y.limits = (coldest, 1.02 * hottest), (0, highest)
+    canvas.picture(_dots(canvas, scene.states, "#a9b8c4"))
+    canvas.keys.append(Key("Cells, at the times on the slider", "#a9b8c4", "dot"))
     theta = np.linspace(ZERO_CELSIUS, CRITICAL_TEMPERATURE, 150)
     saturation = Key("Saturation pressure", INK, dashes=DASHES[2])
-    sheet.line(theta - ZERO_CELSIUS, saturation_pressure(theta) / 1e6, saturation)
+    canvas.line(theta - ZERO_CELSIUS, saturation_pressure(theta) / 1e6, saturation)
     unstressed = " with no stress" * (scene.summary.spalling_criterion == "stress")
     for index, (name, limit) in enumerate(limits):
         dashes = DASHES[index % len(DASHES)]
-        sheet.line(
+        canvas.line(
             limit[:, 0],
             limit[:, 1],
             Key(f"Limit{unstressed}, {name}", ZONE_COLOURS[2], dashes=dashes),
@@ -196,15 +196,15 @@ def pressure_against_temperature(scene: Scene) -> list[Drawing]:
     paths = (_probe_series(scene, name) for name in ("temperature_C", "pressure_MPa"))
     for (key, temperature), (_, pressure) in zip(*paths, strict=True):
         if np.isfinite(pressure).any():
-            sheet.line(temperature, pressure, key)
-    return [sheet.finish("Pore pressure against temperature")]
+            canvas.line(temperature, pressure, key)
+    return [canvas.finish("Pore pressure against temperature")]
 
 
-def _dots(sheet: Canvas, points: np.ndarray, colour: str) -> str:
+def _dots(canvas: Canvas, points: np.ndarray, colour: str) -> str:
     """A picture of the axes with a dot at each point. There may be half a million of them."""
-    is_set = np.zeros((round(sheet.width / _PIXEL), round(sheet.height / _PIXEL)), dtype=bool)
+    is_set = np.zeros((round(canvas.width / _PIXEL), round(canvas.height / _PIXEL)), dtype=bool)
     pixels = (
-        np.array([sheet.across(points[:, 0]), sheet.height - sheet.down(points[:, 1])]) / _PIXEL
+        np.array([canvas.across(points[:, 0]), canvas.height - canvas.down(points[:, 1])]) / _PIXEL
     )
     is_inside = ((pixels >= 0) & (pixels < np.array(is_set.shape)[:, None])).all(axis=0)
     is_set[*pixels[:, is_inside].astype(int)] = True
@@ -231,13 +231,13 @@ def _over_time(
     charts = [chart for chart in charts if any(np.isfinite(v).any() for _, v in chart[2])]
     drawings = []
     for title, label, series in charts:
-        sheet = Canvas(time_label, label, width or width_among(len(charts)), 1.9)
+        canvas = Canvas(time_label, label, width or width_among(len(charts)), 1.9)
         for key, values in series:
             if np.isfinite(values).any():
-                sheet.line(times / unit, values, key)
+                canvas.line(times / unit, values, key)
         if (onset := scene.summary.spalling_onset_s) is not None:
-            sheet.rule(sheet.x, onset / unit, Key("Spalling begins", GREY))
-        sheet.start_at_zero()
-        sheet.x.limits = 0, end / unit
-        drawings.append(sheet.finish(title))
+            canvas.rule(canvas.x, onset / unit, Key("Spalling begins", GREY))
+        canvas.start_at_zero()
+        canvas.x.limits = 0, end / unit
+        drawings.append(canvas.finish(title))
     return drawings

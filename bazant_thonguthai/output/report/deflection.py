@@ -9,7 +9,7 @@ from ..drawing.palette import GREY, INK
 from .scene import Scene
 
 _SHAPES = 4  # the most that are drawn
-_RING_DISTORTION = 0.12  # the share of its radius by which a ring is drawn to move, at most
+_RING_DISTORTION = 0.12  # the largest drawn displacement of a ring, as a fraction of its radius
 
 
 def whole_member(scene: Scene) -> list[Drawing]:
@@ -19,9 +19,13 @@ def whole_member(scene: Scene) -> list[Drawing]:
     per = "/m" * (scene.dimension == 1 and not scene.description["axisymmetric"])
     times, deflection, axial, greatest, least = np.array(record.readings).T
     drawings = [
-        _over_time(scene, "Deflection", "mm", times, {"Greatest": 1e3 * deflection}),
+        _over_time(scene, "Deflection", "mm", times, {"Maximum": 1e3 * deflection}),
         _over_time(
-            scene, "Moment", f"kN·m{per}", times, {"Greatest": greatest / 1e3, "Least": least / 1e3}
+            scene,
+            "Moment",
+            f"kN·m{per}",
+            times,
+            {"Maximum": greatest / 1e3, "Minimum": least / 1e3},
         ),
     ]
     if axial.any():
@@ -42,20 +46,20 @@ def _over_time(
     scene: Scene, name: str, unit: str, times: np.ndarray, curves: dict[str, np.ndarray]
 ) -> Drawing:
     label, seconds = time_axis(scene.history["time_s"][-1] or scene.description["end_s"])
-    sheet = Canvas(label, f"{name} [{unit}]", HALF)
+    canvas = Canvas(label, f"{name} [{unit}]", HALF)
     for index, (curve, values) in enumerate(curves.items()):
         if np.isfinite(values).any():
-            sheet.line(times / seconds, values, series_key(curve, index))
+            canvas.line(times / seconds, values, series_key(curve, index))
     if (failed := scene.summary.fire_resistance_s) is not None:
         key = Key(f"Fails at {duration(failed)}", INK, dashes=DASHES[2])
-        sheet.rule(sheet.x, failed / seconds, key, width=1)
-        sheet.x.include(1.05 * failed / seconds)
-    sheet.start_at_zero()
-    return sheet.finish(name)
+        canvas.rule(canvas.x, failed / seconds, key, width=1)
+        canvas.x.include(1.05 * failed / seconds)
+    canvas.start_at_zero()
+    return canvas.finish(name)
 
 
 def _spread(shapes: list[Shape]) -> list[Shape]:
-    """The first, the last, and those nearest to even times between them."""
+    """Select the first shape, the last, and those nearest to evenly spaced times between."""
     times = np.array([each.time for each in shapes])
     nearest = np.abs(times - np.linspace(0, times[-1], _SHAPES)[:, None]).argmin(axis=1)
     return [shapes[index] for index in np.unique(nearest)]
@@ -68,17 +72,17 @@ def _key(shape: Shape, index: int) -> Key:
 def _along(record: MemberRecord, stations: list[float], label: str) -> tuple[Canvas, np.ndarray]:
     if record.radius:
         return Canvas("From the crown [°]", label), np.degrees(np.array(stations) / record.radius)
-    sheet = Canvas("From the first end [m]", label)
+    canvas = Canvas("From the first end [m]", label)
     for place in record.supports:
-        sheet.mark(place, 0, pen(INK), "support")
-    return sheet, np.array(stations)
+        canvas.mark(place, 0, pen(INK), "support")
+    return canvas, np.array(stations)
 
 
 def _deflected(record: MemberRecord, shapes: list[Shape]) -> Drawing:
-    sheet, x = _along(record, record.stations, "Displacement [mm]")
+    canvas, x = _along(record, record.stations, "Displacement [mm]")
     for index, shape in enumerate(shapes):
-        sheet.line(x, 1e3 * np.array(shape.deflections), _key(shape, index))
-    return sheet.finish("Deformed shape")
+        canvas.line(x, 1e3 * np.array(shape.deflections), _key(shape, index))
+    return canvas.finish("Deformed shape")
 
 
 def _ring(record: MemberRecord, shapes: list[Shape]) -> Drawing:
@@ -86,18 +90,18 @@ def _ring(record: MemberRecord, shapes: list[Shape]) -> Drawing:
     most = max(np.abs(each.deflections).max() for each in shapes)
     scale = max(float(f"{_RING_DISTORTION * radius / max(most, 1e-6):.1g}"), 1.0)
     angles = np.array(record.stations) / radius
-    sheet = Canvas("x [m]", "y [m]", HALF, aspect=1)
-    sheet.line(radius * np.sin(angles), radius * np.cos(angles), Key("Unloaded", GREY))
+    canvas = Canvas("x [m]", "y [m]", HALF, aspect=1)
+    canvas.line(radius * np.sin(angles), radius * np.cos(angles), Key("Unloaded", GREY))
     for index, shape in enumerate(shapes):
         drawn = radius + scale * np.array(shape.deflections)
-        sheet.line(drawn * np.sin(angles), drawn * np.cos(angles), _key(shape, index))
-    sheet.x.limits = sheet.y.limits = -1.25 * radius, 1.25 * radius
-    return sheet.finish(f"Deformed shape, with radial displacements {scale:,.0f} times their size")
+        canvas.line(drawn * np.sin(angles), drawn * np.cos(angles), _key(shape, index))
+    canvas.x.limits = canvas.y.limits = -1.25 * radius, 1.25 * radius
+    return canvas.finish(f"Deformed shape, with radial displacements {scale:,.0f} times their size")
 
 
 def _moments(record: MemberRecord, shapes: list[Shape], per: str) -> Drawing:
-    sheet, x = _along(record, record.section_stations, f"Moment [kN·m{per}]")
+    canvas, x = _along(record, record.section_stations, f"Moment [kN·m{per}]")
     for index, shape in enumerate(shapes):
-        sheet.line(x, np.array(shape.moments) / 1e3, _key(shape, index))
-    sheet.start_at_zero()
-    return sheet.finish("Moment along the member")
+        canvas.line(x, np.array(shape.moments) / 1e3, _key(shape, index))
+    canvas.start_at_zero()
+    return canvas.finish("Moment along the member")

@@ -1,4 +1,4 @@
-"""Figures as the report prints them."""
+"""Number formats for the report."""
 
 from collections.abc import Iterable
 from typing import NamedTuple

@@ -56,19 +56,19 @@ def laws(scene: Scene) -> list[Drawing]:
                 groups.setdefault(law.label, []).append((index, material["name"], points))
     drawings = []
     for label, curves in groups.items():
-        sheet = Canvas("Temperature [°C]", "", THIRD, 1.25)
+        canvas = Canvas("Temperature [°C]", "", THIRD, 1.25)
         values = np.concatenate([points[:, 1] for *_, points in curves])
         # Steel conducts twenty times as well as concrete, and would flatten its curve.
         is_log = values.min() > 0 and ("ermeab" in label or (len(curves) > 1 and "Cond" in label))
         for index, name, points in curves:
             shown = np.log10(points[:, 1]) if is_log else points[:, 1]
-            sheet.line(points[:, 0], shown, series_key(name, index))
+            canvas.line(points[:, 0], shown, series_key(name, index))
         if is_log:
             low, high = np.log10([values.min(), values.max()])
-            sheet.y.limits = np.floor(low - 0.01), np.ceil(high + 0.01)
-            sheet.y.intervals, sheet.y.is_logarithm = 4, True
+            canvas.y.limits = np.floor(low - 0.01), np.ceil(high + 0.01)
+            canvas.y.intervals, canvas.y.is_logarithm = 4, True
         else:
-            sheet.start_at_zero()
-        sheet.x.limits = 0, end
-        drawings.append(sheet.finish(label))
+            canvas.start_at_zero()
+        canvas.x.limits = 0, end
+        drawings.append(canvas.finish(label))
     return drawings

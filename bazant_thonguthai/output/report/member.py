@@ -1,4 +1,4 @@
-"""The member with its materials, faces and probes."""
+"""Drawings of the member, with its materials, faces and probes."""
 
 import numpy as np
 from PIL import Image, ImageDraw
@@ -72,11 +72,11 @@ def material_keys(scene: Scene) -> list[Key]:
     return keys
 
 
-def plane_sheet(scene: Scene, plane: Plane, width: float, height: float, right: float) -> Canvas:
+def plane_canvas(scene: Scene, plane: Plane, width: float, height: float, right: float) -> Canvas:
     across, up = (f"{scene.axis_names[axis]} [mm]" for axis in plane.axes)
-    sheet = Canvas(across, up, width, height, aspect=plane.aspect, right=right)
-    sheet.x.limits, sheet.y.limits = plane.extent[:2], plane.extent[2:]
-    return sheet
+    canvas = Canvas(across, up, width, height, aspect=plane.aspect, right=right)
+    canvas.x.limits, canvas.y.limits = plane.extent[:2], plane.extent[2:]
+    return canvas
 
 
 def _faces(scene: Scene) -> list[tuple[Key, np.ndarray]]:
@@ -90,67 +90,67 @@ def _faces(scene: Scene) -> list[tuple[Key, np.ndarray]]:
     return [(key, sides) for key, sides in groups if len(sides)]
 
 
-def _mark_probes(sheet: Canvas, scene: Scene, places: list[list[float]]) -> None:
+def _mark_probes(canvas: Canvas, scene: Scene, places: list[list[float]]) -> None:
     for index, (probe, (x, y)) in enumerate(zip(scene.description["probes"], places, strict=True)):
         colour = series_key("", index).colour
-        sheet.mark(x, y, Key(f"Probe {index + 1}: {probe['name']}", colour, "dot"))
-        sheet.note(str(index + 1), x, y, (8, 8))
+        canvas.mark(x, y, Key(f"Probe {index + 1}: {probe['name']}", colour, "dot"))
+        canvas.note(str(index + 1), x, y, (8, 8))
 
 
-def _number_bars(sheet: Canvas, scene: Scene) -> None:
+def _number_bars(canvas: Canvas, scene: Scene) -> None:
     """Each number lies on the side of its bar that is toward the middle of the section."""
     middle = (scene.points.min(axis=0) + scene.points.max(axis=0)) / 2
     for bar in scene.summary.bars:
         inward, (x, y) = middle - bar.at_mm, bar.at_mm
         offset = 11 * inward / max(float(np.linalg.norm(inward)), 1e-9)
-        sheet.note(bar.name.removeprefix("bar "), x, y, offset, size=7.5)
+        canvas.note(bar.name.removeprefix("bar "), x, y, offset, size=7.5)
 
 
 def _layers(scene: Scene) -> Drawing:
-    sheet = Canvas(f"{scene.axis_names[0]} [mm]", "", HALF, 2.0, right=0.4)
+    canvas = Canvas(f"{scene.axis_names[0]} [mm]", "", HALF, 2.0, right=0.4)
     ends = scene.points[scene.cells, 0]
     order = ends.min(axis=1).argsort()
     starts = np.flatnonzero(np.diff(scene.material[order], prepend=-1))
     edges = [*ends.min(axis=1)[order[starts]], ends.max()]
     keys = material_keys(scene)
     for material, start, end in zip(scene.material[order[starts]], edges, edges[1:], strict=False):
-        sheet.band(start, end, keys[material].colour)
-    sheet.keys += keys
+        canvas.band(start, end, keys[material].colour)
+    canvas.keys += keys
     for key, sides in _faces(scene):
-        _outline(sheet, key, np.array([[[x, 0], [x, 1]] for x in sides.ravel()]))
+        _outline(canvas, key, np.array([[[x, 0], [x, 1]] for x in sides.ravel()]))
     for bar in scene.summary.bars:  # layers of reinforcing mesh
-        sheet.rule(sheet.x, bar.at_mm[0], Key(bar.name, STEEL, dashes=DASHES[2]), LINE_WIDTH)
+        canvas.rule(canvas.x, bar.at_mm[0], Key(bar.name, STEEL, dashes=DASHES[2]), LINE_WIDTH)
     depths = [probe["at_mm"][0] for probe in scene.description["probes"]]
-    _mark_probes(sheet, scene, [[x, 0.2 + 0.2 * (i % 4)] for i, x in enumerate(depths)])
-    sheet.x.limits, sheet.y.limits = (edges[0], edges[-1]), (0, 1)
-    sheet.y.intervals, sheet.has_grid = 0, False
-    return sheet.finish("Materials and faces")
+    _mark_probes(canvas, scene, [[x, 0.2 + 0.2 * (i % 4)] for i, x in enumerate(depths)])
+    canvas.x.limits, canvas.y.limits = (edges[0], edges[-1]), (0, 1)
+    canvas.y.intervals, canvas.has_grid = 0, False
+    return canvas.finish("Materials and faces")
 
 
 def _materials(scene: Scene, plane: Plane) -> Drawing:
-    sheet = plane_sheet(scene, plane, WHOLE if is_wide(scene) else HALF, 2.4, 0.4)
-    sheet.gap = 6
-    sheet.keys += material_keys(scene)
+    canvas = plane_canvas(scene, plane, WHOLE if is_wide(scene) else HALF, 2.4, 0.4)
+    canvas.gap = 6
+    canvas.keys += material_keys(scene)
     material = plane.sampler.of_cells(scene.material)
-    sheet.picture(svg.indexed_png(material + 1, rgba(CLEAR, *(key.colour for key in sheet.keys))))
+    canvas.picture(svg.indexed_png(material + 1, rgba(CLEAR, *(key.colour for key in canvas.keys))))
     if scene.dimension == 2:
         for key, sides in _faces(scene):
-            _outline(sheet, key, sides)
+            _outline(canvas, key, sides)
     places = [[p["at_mm"][axis] for axis in plane.axes] for p in scene.description["probes"]]
-    _mark_probes(sheet, scene, places)
+    _mark_probes(canvas, scene, places)
     if scene.dimension == 2:
-        _number_bars(sheet, scene)
+        _number_bars(canvas, scene)
     line = scene.line
     x, y = (line.start + np.outer(line.depths[[0, -1]], line.direction))[:, plane.axes].T
-    sheet.line(x, y, Key("Line of the profiles, from ×", INK, dashes=DASHES[2]))
-    sheet.mark(x[0], y[0], pen(INK), "cross")  # a line that is seen end-on shows only this
-    return sheet.finish("Materials in the cut" if plane.cut else "Materials and faces")
+    canvas.line(x, y, Key("Line of the profiles, from ×", INK, dashes=DASHES[2]))
+    canvas.mark(x[0], y[0], pen(INK), "cross")  # a line that is seen end-on shows only this
+    return canvas.finish("Materials in the cut" if plane.cut else "Materials and faces")
 
 
-def _outline(sheet: Canvas, key: Key, segments: np.ndarray) -> None:
+def _outline(canvas: Canvas, key: Key, segments: np.ndarray) -> None:
     """The segments are too short to be dashed, so an insulated face is drawn thinner."""
-    sheet.outline(segments, key.colour, 1.5 if key.dashes else 4)
-    sheet.keys.append(Key(key.label, key.colour))
+    canvas.outline(segments, key.colour, 1.5 if key.dashes else 4)
+    canvas.keys.append(Key(key.label, key.colour))
 
 
 def _surface(scene: Scene, sign: int) -> Drawing:

@@ -1,4 +1,4 @@
-"""A field in a plane as small pictures, on one scale of colour."""
+"""Draws a field in a plane as small pictures that share one colour scale."""
 
 from contextlib import suppress
 
@@ -17,18 +17,18 @@ _OUTSIDE, _LOST, _HATCH, _SOLID, _STEEL, _ISOTHERM = range(_LEVELS, _LEVELS + 6)
 _MARKS = (CLEAR, "#ffffff", "#b6bec5", "#d9cf9c", STEEL, "#7ff0ff")
 _KEYS = {
     _ISOTHERM: Key("500 °C", "#4fd8ee"),
-    _LOST: Key("Fallen away", GREY, "hatch"),
+    _LOST: Key("Spalled off", GREY, "hatch"),
     _SOLID: Key("Not concrete", _MARKS[_SOLID - _LEVELS], "area"),
     _STEEL: Key("Steel", STEEL, "area"),
 }
 
 
 class Painter:
-    """Paints pictures, and adds their scale to `sheet`. `material` is −1 outside the body."""
+    """Paints pictures, and adds their scale to `canvas`. `material` is −1 outside the body."""
 
     def __init__(
         self,
-        sheet: Canvas,
+        canvas: Canvas,
         colours: str,
         low: float,
         high: float,
@@ -37,7 +37,7 @@ class Painter:
     ) -> None:
         self._low, self._high = low, high
         scale = _colour_scale(colours)
-        sheet.add_scale(scale, low, high)
+        canvas.add_scale(scale, low, high)
         self._palette = np.vstack([scale, rgba(*_MARKS)])
         blank = np.where(scene.is_anchored[material], _STEEL, _SOLID)
         self._blank = np.where(material >= 0, blank, _OUTSIDE).astype(np.uint8)

@@ -1,6 +1,6 @@
-"""The fields on the slider, and the zones.
+"""The pictures of the fields on the report's time slider, and of the spalling zones.
 
-Each panel's axes are drawn once. What changes with time is a small picture behind them.
+Each panel's axes are drawn once. Only a small picture behind them changes with time.
 """
 
 import numpy as np
@@ -21,7 +21,7 @@ from ..drawing.canvas import (
 )
 from ..drawing.palette import CLEAR, GREY, LINES, SIGNED, STEEL, ZONE_COLOURS, ZONE_NAMES, rgba
 from .charts import mark_lining
-from .member import is_wide, material_keys, plane_sheet
+from .member import is_wide, material_keys, plane_canvas
 from .painter import Painter
 from .scene import DrawnField, Plane, Scene
 
@@ -30,16 +30,16 @@ def panels(scene: Scene) -> list[Drawing]:
     if scene.plane is None:
         return [_curves(scene, name) for name in scene.fields]
     drawings = [_field(scene, scene.plane, field) for field in scene.fields.values()]
-    if scene.has_spalled and not scene.removes:  # or the other panels show what has gone
-        sheet = _panel_sheet(scene, scene.plane)
-        sheet.keys += _zone_keys(scene)
+    if scene.has_spalled and not scene.removes:  # otherwise the other panels show the loss
+        canvas = _panel_canvas(scene, scene.plane)
+        canvas.keys += _zone_keys(scene)
         layers = [_zone_picture(scene, scene.plane, frame["zone"]) for frame in scene.on_plane]
-        drawings.append(sheet.finish("Zones", layers))
+        drawings.append(canvas.finish("Zones", layers))
     return drawings
 
 
 def zones(scene: Scene) -> list[Drawing]:
-    """The zones at the onset, half way from there, and at the end; in 1-D, over depth and time."""
+    """Draw the zones at the onset, midway and at the end, or in 1-D over depth and time."""
     if scene.summary.spalling_onset_s is None or scene.description["spalling"] == "recede":
         return []
     if scene.plane is None:
@@ -48,17 +48,17 @@ def zones(scene: Scene) -> list[Drawing]:
     first = min(int(np.searchsorted(scene.times, scene.summary.spalling_onset_s)), last)
     drawings = []
     for frame in sorted({first, (first + last) // 2, last}):
-        sheet = plane_sheet(scene, scene.plane, WHOLE if is_wide(scene) else THIRD, 2.4, 0.22)
-        sheet.keys += _zone_keys(scene)
+        canvas = plane_canvas(scene, scene.plane, WHOLE if is_wide(scene) else THIRD, 2.4, 0.22)
+        canvas.keys += _zone_keys(scene)
         picture = _zone_picture(scene, scene.plane, scene.on_plane[frame]["zone"])
-        drawings.append(sheet.finish(duration(scene.times[frame]), [picture]))
+        drawings.append(canvas.finish(duration(scene.times[frame]), [picture]))
     return drawings
 
 
-def _panel_sheet(scene: Scene, plane: Plane) -> Canvas:
+def _panel_canvas(scene: Scene, plane: Plane) -> Canvas:
     if is_wide(scene):
-        return plane_sheet(scene, plane, WHOLE, 1.9, 0.85)
-    return plane_sheet(scene, plane, HALF, 2.5, 0.85)
+        return plane_canvas(scene, plane, WHOLE, 1.9, 0.85)
+    return plane_canvas(scene, plane, HALF, 2.5, 0.85)
 
 
 def _range(frames: list[np.ndarray]) -> tuple[float, float]:
@@ -70,24 +70,24 @@ def _range(frames: list[np.ndarray]) -> tuple[float, float]:
 
 
 def _field(scene: Scene, plane: Plane, field: DrawnField) -> Drawing:
-    sheet = _panel_sheet(scene, plane)
+    canvas = _panel_canvas(scene, plane)
     low, high = _range([frame[field.name] for frame in scene.on_plane])
     if field.colours == SIGNED:
         low, high = min(low, -high), max(-low, high)
     material = plane.sampler.of_cells(scene.material)
-    painter = Painter(sheet, field.colours, low, high, scene, material)
+    painter = Painter(canvas, field.colours, low, high, scene, material)
     isotherm = field.name.endswith("temperature_C") and not scene.summary.is_dry_out
     hatches = scene.removes and scene.has_zones
     layers = [
         painter.picture(frame[field.name], frame["zone"] > 0 if hatches else None, isotherm)
         for frame in scene.on_plane
     ]
-    sheet.keys += painter.legend()
-    return sheet.finish(field.axis_label, layers)
+    canvas.keys += painter.legend()
+    return canvas.finish(field.axis_label, layers)
 
 
 def _zone_keys(scene: Scene) -> list[Key]:
-    fate = ("", ", fallen away", ", fallen away") if scene.removes else ("", "", "")
+    fate = ("", ", spalled off", ", spalled off") if scene.removes else ("", "", "")
     zones = zip(ZONE_NAMES, fate, ZONE_COLOURS, strict=True)
     steel = [key for key in material_keys(scene) if key.colour == STEEL and scene.plane]
     return [Key(name + end, colour, "area") for name, end, colour in zones] + steel
@@ -101,43 +101,43 @@ def _zone_picture(scene: Scene, plane: Plane, zones: np.ndarray) -> str:
 
 def _zone_history(scene: Scene) -> Drawing:
     label, unit = time_axis(scene.times[-1])
-    sheet = Canvas(label, "Depth [mm]", HALF, 2.0)
+    canvas = Canvas(label, "Depth [mm]", HALF, 2.0)
     zones = np.array([frame["zone"] for frame in scene.on_line])
     times = np.linspace(0, scene.times[-1], 700)
     deepest = min(max(1.5 * (scene.summary.spalling_depth_mm or 0), 1), scene.line.depths[-1])
     depths = np.linspace(deepest, 0, 200)
     frames = np.abs(times[:, None] - scene.times).argmin(axis=1)
     places = np.abs(depths[:, None] - scene.line.depths).argmin(axis=1)
-    sheet.x.limits, sheet.y.limits = (0, (times[-1] or 1) / unit), (deepest, 0)
-    sheet.has_grid = False
-    sheet.keys += _zone_keys(scene)
+    canvas.x.limits, canvas.y.limits = (0, (times[-1] or 1) / unit), (deepest, 0)
+    canvas.has_grid = False
+    canvas.keys += _zone_keys(scene)
     picture = svg.indexed_png(zones[np.ix_(frames, places)].clip(0), rgba(*ZONE_COLOURS))
-    return sheet.finish("Zones over depth and time", [picture])
+    return canvas.finish("Zones over depth and time", [picture])
 
 
 def _curves(scene: Scene, name: str) -> Drawing:
     """A wall's field as a curve for each time. The depth that has spalled is shaded."""
-    sheet = Canvas("Depth [mm]", "", width_among(len(scene.fields)), 1.9)
+    canvas = Canvas("Depth [mm]", "", width_among(len(scene.fields)), 1.9)
     low, high = _range([frame[name] for frame in scene.on_line])
-    sheet.x.limits = 0, scene.reach
-    sheet.y.limits = low - 0.02 * (high - low), high + 0.05 * (high - low)
-    mark_lining(sheet, scene)
+    canvas.x.limits = 0, scene.reach
+    canvas.y.limits = low - 0.02 * (high - low), high + 0.05 * (high - low)
+    mark_lining(canvas, scene)
     shades = {}
     if scene.summary.spalling_onset_s is not None:  # by zone; translucent, to show the grid
         shades = {i: Key(ZONE_NAMES[i], f"{ZONE_COLOURS[i]}73", "area") for i in (1, 2)}
         if scene.removes:
-            shades = {1: Key("Fallen away", f"{GREY}50", "area")}
+            shades = {1: Key("Spalled off", f"{GREY}50", "area")}
     depths, layers = scene.line.depths, []
-    x = sheet.across(depths)
+    x = canvas.across(depths)
     for frame in scene.on_line:
         shapes = [
-            sheet.shading(depths[run[0]], depths[min(run[-1] + 1, len(depths) - 1)], key.colour)
+            canvas.shading(depths[run[0]], depths[min(run[-1] + 1, len(depths) - 1)], key.colour)
             for zone, key in shades.items()
             for run in svg.unbroken(np.minimum(frame["zone"], len(shades)) == zone)
         ]
-        shapes.append(stroke(svg.polyline(x, sheet.down(frame[name])), pen(LINES[0]), 1.9))
+        shapes.append(stroke(svg.polyline(x, canvas.down(frame[name])), pen(LINES[0]), 1.9))
         layers.append(
-            svg.document("".join(shapes), sheet.width, sheet.height, preserveAspectRatio="none")
+            svg.document("".join(shapes), canvas.width, canvas.height, preserveAspectRatio="none")
         )
-    sheet.keys += shades.values()
-    return sheet.finish(scene.fields[name].axis_label, layers)
+    canvas.keys += shades.values()
+    return canvas.finish(scene.fields[name].axis_label, layers)

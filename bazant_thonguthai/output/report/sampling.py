@@ -1,6 +1,6 @@
-"""Fields on a regular grid of places: a picture of a section, a cut through a body, or a line.
+"""Samples fields on a regular grid: over a section, a cut through a body, or a line.
 
-What is drawn from them costs the same however fine the mesh is, and needs no OpenGL.
+Drawing from the samples costs the same however fine the mesh is, and needs no OpenGL.
 """
 
 from collections.abc import Sequence
@@ -8,8 +8,8 @@ from itertools import pairwise, product
 
 import numpy as np
 
-_SLACK = 1e-6  # a place this little outside a cell is in it
-_TILE = 16  # places along a square that is searched at once
+_SLACK = 1e-6  # a point this close to a cell counts as inside it
+_TILE = 16  # the side, in grid points, of a square that is searched at once
 _BATCH = 4_000  # cells at a time, to bound the memory
 _HEXAHEDRON_FACES = (
     (0, 1, 2, 3),
@@ -22,7 +22,7 @@ _HEXAHEDRON_FACES = (
 
 
 class Sampler:
-    """`ticks` holds the rising coordinates of the grid along each axis of `points`."""
+    """Samples a mesh on a grid. `ticks` holds the grid's ascending coordinates for each axis."""
 
     def __init__(self, points: np.ndarray, cells: np.ndarray, ticks: Sequence[np.ndarray]) -> None:
         self.shape = tuple(map(len, ticks))
@@ -69,7 +69,7 @@ def nearest(points: np.ndarray, grid: np.ndarray) -> np.ndarray:
 
 
 def _simplices(dimension: int, corners: int) -> np.ndarray:
-    """A cell cut into simplices about its centres. Each vertex is a blend of the cell's corners."""
+    """Split a cell into simplices about its centres. Return each vertex's corner weights."""
     one = np.eye(corners)
     if corners == dimension + 1:
         return one[None]
@@ -94,7 +94,7 @@ def _span(coordinates: np.ndarray, ticks: np.ndarray) -> tuple[np.ndarray, np.nd
 def _locate(
     vertices: np.ndarray, ticks: Sequence[np.ndarray]
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The places that lie in any simplex, that simplex, and their barycentric coordinates."""
+    """Return the grid points inside a simplex, that simplex, and the barycentric coordinates."""
     simplex = np.arange(len(vertices))
     place, position = np.zeros_like(simplex), np.zeros((len(simplex), 0))
     for axis, along in enumerate(ticks):  # every place in each simplex's bounding box

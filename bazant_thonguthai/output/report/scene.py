@@ -127,7 +127,7 @@ class Scene:
 
     @cached_property
     def reach(self) -> float:
-        """How deep to draw: the whole line, unless the heat stays within a third of it."""
+        """The depth to draw: the whole line, unless the heat stays within a third of it."""
         depths, first = self.line.depths, self.on_line[0]["temperature_C"]
         changes = np.abs([frame["temperature_C"] - first for frame in self.on_line])
         is_reached = (~(changes <= 1)).any(axis=0) & np.isfinite(first)  # lost concrete counts
@@ -144,7 +144,7 @@ class Scene:
         return int(np.nan_to_num(self.history["max_pressure_MPa"]).argmax())
 
     def _flag_bars(self, is_spalled: np.ndarray) -> None:
-        """Format 1 did not note which bars the spalled zone touches."""
+        """Flag the bars that the spalled zone touches, which format 1 did not store."""
         bars, is_steel = self.summary.bars, self.is_anchored[self.material]
         touching = self.points[np.intersect1d(self.cells[is_spalled], self.cells[is_steel])]
         offsets = touching[:, None] - np.array([bar.at_mm for bar in bars])
@@ -153,7 +153,7 @@ class Scene:
         self.summary = replace(self.summary, bars=flagged)
 
     def _line(self, exposed: np.ndarray, target: np.ndarray, depth: np.ndarray) -> Line:
-        """From the middle of the exposed side nearest the target, straight in and through."""
+        """Return the line through the body, normal to the exposed side nearest the target."""
         centres = self.points[exposed].mean(axis=1)
         nearest = np.linalg.norm(centres - target, axis=1).argmin()
         side, start = exposed[nearest], centres[nearest]
@@ -179,7 +179,9 @@ class Scene:
         return along(line.depths[last]) if beyond.size else line
 
     def _plane(self, exposed: np.ndarray, target: np.ndarray) -> Plane:
-        """The section; in 3-D, the cut through the target that least faces the fire."""
+        """Return the section, or in 3-D the cut through the target most nearly normal to
+        the fire.
+        """
         cut, ticks = None, {}
         if self.dimension == 3:
             facing = np.abs(normals(self.points[exposed])).sum(axis=0)
@@ -236,5 +238,5 @@ class Scene:
 
 
 def normals(sides: np.ndarray) -> np.ndarray:
-    """Of triangles or quadrilaterals, given by their corners; twice the area in length."""
+    """Return the normals of triangles or quadrilaterals. Their length is twice the area."""
     return np.cross(sides[:, 2] - sides[:, 0], sides[:, -1] - sides[:, 1])

@@ -1,4 +1,4 @@
-"""Filling the templates of a run's, a design's and a batch's report."""
+"""Fills the HTML templates of the reports on a run, a design and a batch."""
 
 import zlib
 from collections.abc import Iterable, Mapping
@@ -17,23 +17,23 @@ from . import figures
 
 
 class _CompiledTemplates(jinja2.FileSystemBytecodeCache):
-    """Jinja notices a change in a template, but not in its options or its own version."""
+    """A template cache keyed also on this file and Jinja's version, which Jinja would ignore."""
 
     def __init__(self) -> None:
         edition = zlib.crc32(Path(__file__).read_bytes() + jinja2.__version__.encode())
         super().__init__(str(cache_folder()), f"template-{edition:x}-%s")
 
     def dump_bytecode(self, bucket: jinja2.bccache.Bucket) -> None:
-        with suppress(OSError):  # a full cache folder must not cost the user the report
+        with suppress(OSError):  # a full cache folder must not prevent the report
             super().dump_bytecode(bucket)
 
 
 def render(
     template: str, package: str | None, units: UnitSystem, names: Iterable[str], /, **values: Any
 ) -> str:
-    """The template is in `package`, or here. Every text is escaped, and given in `units`.
+    """Render a template from `package`, or from this one. Text is escaped and put in `units`.
 
-    The user's `names` stay as they are, and so does text that has passed the filter `e`.
+    The user's `names` are not converted, and neither is text that has passed the filter `e`.
     """
     kept = list(names)
 
@@ -64,7 +64,7 @@ def render(
 
 
 def title_block(inputs: Mapping[str, str]) -> dict[str, str]:
-    """What stands beside the signatures. `inputs` are a case's, by dotted key."""
+    """Return the fields of the title block. `inputs` is the case, by dotted key."""
     return {
         key.title(): inputs.get(f"report.{key}", "") for key in ("project", "author", "revision")
     }
