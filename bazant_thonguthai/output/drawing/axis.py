@@ -14,7 +14,7 @@ _UNCONVERTED = Conversion("", 1.0)
 
 @dataclass
 class Axis:
-    """Its range is `limits` if they are set, and otherwise that of the data with a margin."""
+    """An axis whose range is `limits` if set, or else the range of the data plus a margin."""
 
     label: str
     intervals: int  # between ticks, at most; 0 hides the axis

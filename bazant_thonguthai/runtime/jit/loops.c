@@ -1,7 +1,7 @@
-/* One kernel, run over many items: nodes, cells or entries. loops.py says what a Place is.
+/* Runs one kernel over many items: nodes, cells or entries. loops.py defines Place.
 
-   Before this come the kernel's code, the numbers INPUTS, OUTPUTS and POINTS, and KERNEL(i, point),
-   which PUTs in out[..][i] what in[..][i] gives at one point of quadrature. */
+   The generated code that precedes this file defines INPUTS, OUTPUTS, POINTS and KERNEL(i, point).
+   KERNEL evaluates in[..][i] at one quadrature point, and stores the result in out[..][i]. */
 
 #if POINTS == 1
 #define PUT(sum, term) sum = term
@@ -11,8 +11,8 @@
 
 enum { BATCH = 64, LANES = 16 };
 
-/* Item i of the batch is at values[j]. Without a list of `items` they follow on from `first`.
-   A loop has too many streams for the processor to foresee, so it is told of the next batch. */
+/* Item i of the batch is at values[j]. If `items` is null, they are consecutive from `first`.
+   A loop reads too many arrays for the hardware prefetcher, so it prefetches the next batch. */
 #define EACH_ITEM(statement) \
   if (at) \
     for (long i = 0; i < size; i += 16) __builtin_prefetch(at + first + BATCH + i); \
@@ -71,7 +71,7 @@ void loop(const double *restrict c, const Place *places, long count, const long 
       if (places[k].length) look_up(places + k, in[0], size, in[k]);
       else gather(places + k, first, items, size, in[k]);
       /* Every item goes through the same vector instructions, so that its result does not depend
-         on its place in the batch, and so on the number of ranks. */
+         on its position in the batch, or therefore on the number of ranks. */
       for (long i = size; i % LANES; i++) in[k][i] = in[k][0];
     }
     for (long lane = 0; lane < size; lane += LANES) {
