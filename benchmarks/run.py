@@ -160,7 +160,7 @@ def member() -> None:
 
 
 def release() -> None:
-    """Columns and sweeps against the first release, and two ranks against two runs."""
+    """The starters and two columns against the last release, and two ranks against two runs."""
     print(python(HERE / "release.py").output)
 
 
