@@ -1,4 +1,4 @@
-"""A case being solved: its mesh, its state and what has been found so far."""
+"""The analysis of one case: its mesh, its current state and its results so far."""
 
 import dataclasses
 import math
@@ -50,11 +50,11 @@ from .view import View
 
 
 def _planes(case: Case) -> tuple[Mirror, ...]:
-    """The planes of symmetry that the load respects, and that the case does not already name."""
+    """Return the symmetry planes that the load respects, apart from those the case names."""
     taken = {plane.axis for plane in getattr(case.geometry, "mirrors", ())}
     moments = (case.load.side_moment, case.load.moment) if case.load else ()
     taken |= {axis for axis, moment in enumerate(moments) if moment}
-    # Flakes would follow the skewed cells along the diagonal, and a member bends about one axis.
+    # No diagonal mirror: spalling would follow its skewed cells, and bending is about one axis.
     if any(moments) or case.member or case.spalling.mode == "remove" or _has_cavity(case):
         taken.add(DIAGONAL.axis)
     return tuple(plane for plane in mirror_planes(case) if plane.axis not in taken)
@@ -65,11 +65,11 @@ def _has_cavity(case: Case) -> bool:
 
 
 class Analysis:
-    """Collective, except for `summary`.
+    """A case being solved. All methods except `summary` are collective.
 
-    `accuracy` and `grading` take the place of the case's own, and `domain` that of its mesh.
-    Unless `is_whole`, only the symmetric part of a graded section is solved.
-    If it `is_brief`, the history leaves out zones, probes and bars.
+    `accuracy`, `grading` and `domain` override the case's accuracy, cell sizes and mesh. Unless
+    `is_whole`, only the symmetric part of a graded section is solved. If `is_brief`, the history
+    omits zones, probes and bars.
     """
 
     def __init__(
@@ -102,7 +102,7 @@ class Analysis:
             self._unspalled: UnspalledRun | None = None
             self._spalled: LoadMonitor | None = None
             self._spalled_fails_at: float | None = None
-            # Weakly, so that a dropped analysis frees its communicators at once.
+            # A weak reference lets a discarded analysis free its communicators at once.
             me = weakref.proxy(self)
             self.coupling.before_first_loss = lambda: me._split()
             self.prediction = build.predict(case, self.coupling, tests)
@@ -127,12 +127,12 @@ class Analysis:
         return self.time >= self.timetable.end or self.coupling.is_through
 
     def steps(self) -> Iterator[bool]:
-        """Each step says whether it ended on an output time."""
+        """Step to the end. After each step, yield whether it ended at an output time."""
         while not self.is_finished:
             yield self.advance()
 
     def advance(self) -> bool:
-        """Take one step, and say whether it ended on an output time."""
+        """Take one step, and return whether it ended at an output time."""
         with self._timed():
             is_output = next(march(self.coupling, self.timetable))
             self._observe(is_output)
@@ -145,7 +145,7 @@ class Analysis:
         return is_output
 
     def follow_likely_loss(self) -> None:
-        """If a loaded member has stayed whole, find its resistance should it spall all the same."""
+        """If a loaded member did not spall, find the resistance that it would have if it did."""
         is_whole = self.case.spalling.mode == "recede" and self.coupling.loss_began is None
         if not (self.resistance and is_whole and self.case.spalling.start is None):
             return
@@ -169,7 +169,7 @@ class Analysis:
         return Results(self.summary(), history.columns(self.peaks.rows))
 
     def summary(self, status: Status | None = None, error: str | None = None) -> Summary:
-        """Zones, depths and bars are as of the last output time, or the last `peaks.survey`."""
+        """Return the summary. Zones, depths and bars date from the last output or survey."""
         coupling, seen, space = self.coupling, self.peaks.extremes, self.view.space
         is_porous, lining = self.view.is_porous, self.prediction.specimen.lining
         summary = Summary(
@@ -306,9 +306,8 @@ class Analysis:
                 self.peaks.rows[-1]["unspalled_utilisation"] = (
                     intact.utilisation if intact else None
                 )
-            if (
-                self._unspalled and self.is_finished
-            ):  # which may be early, if it has spalled through
+            # The main run ends early if it spalls through, so complete the other one.
+            if self._unspalled and self.is_finished:
                 self._unspalled.catch_up(self.timetable.end)
 
     def _resistance_of(self, coupling: Coupling) -> LoadMonitor | None:

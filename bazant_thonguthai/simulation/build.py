@@ -1,4 +1,4 @@
-"""From a case to the solver's terms: what is solved, and how accurately."""
+"""Builds the solver's problem and its accuracy settings from a case."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -24,14 +24,14 @@ from ..transport.stepping import Tolerances
 from .coupling import Coupling, SpallingSettings
 
 PAPER_RESIDUAL = 1e-8
-_MAX_PERMEABILITY_JUMP = 20.0  # of permeability, that the usual steps can follow
+_MAX_PERMEABILITY_JUMP = 20.0  # the largest factor on permeability that the usual steps can follow
 
 
 @dataclass(frozen=True)
 class Accuracy:
-    cells: float  # cell sizes, relative to the standard ones
-    steps: float  # the same for time steps
-    while_melting: float = 0.5  # the least further factor on a wall's steps, for its fibres
+    cells: float  # the factor on the standard cell sizes
+    steps: float  # the factor on the standard time steps
+    while_melting: float = 0.5  # the lower limit of the extra factor on a wall's steps for fibres
 
     def refined(self, cells: float, steps: float) -> "Accuracy":
         return replace(self, cells=self.cells / cells, steps=self.steps / steps)
@@ -44,7 +44,7 @@ ACCURACIES = {
 }
 
 ONE_DIMENSION = Accuracy(cells=0.55, steps=0.5)
-"""A further refinement for walls and cylinders, where it costs next to nothing."""
+"""An extra refinement for walls and cylinders, where it is very cheap."""
 
 
 def couple(
@@ -55,7 +55,7 @@ def couple(
     tests: Sequence[Observation] = (),
     **treatment: Any,
 ) -> Coupling:
-    """Keywords replace fields of the case's own `SpallingSettings`. Collective."""
+    """Build a case's solver. Keywords override fields of its `SpallingSettings`. Collective."""
     numerics = case.numerics
     is_graded_line = domain.mesh.topology.dim == 1 and not numerics.cell_size
     steps = accuracy.steps
@@ -99,13 +99,13 @@ def couple(
 
 
 def predict(case: Case, coupling: Coupling, tests: Sequence[Observation] = ()) -> Prediction:
-    """Collective."""
+    """Return the prediction of spalling for the meshed member. Collective."""
     measured = specimen_of(case, coupling.body, coupling.structure, coupling.treatment.mirrors)
     return Prediction(case, *measured, tests)
 
 
 def _for_fibres(case: Case) -> float:
-    """A factor on the steps. Permeability is lagged, and leaps where many fibres melt."""
+    """Return a factor on the steps. Permeability is explicit, and jumps when fibres melt."""
     leaps = [float(each.calibration.fibre_factor(each.mix)) for each in case.material.values()]
     tables = (each.gas_permeability for each in case.material.values())
     leaps += [MeasuredSteamFlow.through(x).leap() for x in tables if isinstance(x, tuple)]

@@ -1,4 +1,4 @@
-"""The present state of a run, for those who only look at it."""
+"""Read-only access to the current state of a run."""
 
 from typing import Protocol, runtime_checkable
 
@@ -24,9 +24,10 @@ class _Member(Protocol):
 
 
 class View:
-    """Arrays are over this rank's nodes or cells, in SI units, and cannot be written to.
+    """The current state, as read-only arrays over this rank's nodes or cells, in SI units.
 
-    They may be of a symmetric part, of which the body has `copies`. Sizes are the whole's.
+    The arrays may cover only a symmetric part, of which the body has `copies`. Counts and sizes
+    refer to the whole body.
     """
 
     def __init__(
@@ -50,7 +51,7 @@ class View:
         return self._coupling.now.time
 
     def extent(self) -> np.ndarray:
-        """Along each axis. Collective."""
+        """Return the body's length along each axis. Collective."""
         extent = self.space.extent()
         for axis, _ in self._folding.planes if self._folding else ():
             if axis != DIAGONAL.axis:
@@ -58,11 +59,11 @@ class View:
         return extent
 
     def size(self) -> float:
-        """Its length, area or volume. Collective."""
+        """Return the body's length, area or volume. Collective."""
         return self.copies * self.space.sum(self.space.corner_volumes.sum())[0]
 
     def __getitem__(self, name: str) -> np.ndarray:
-        """At the nodes: "theta", "pressure", "theta_max" or any other memory."""
+        """Return a nodal field: "theta", "pressure", "theta_max" or any other memory."""
         return _read_only(self._coupling.now[name])
 
     def __contains__(self, name: str) -> bool:
@@ -70,7 +71,7 @@ class View:
 
     @property
     def memories(self) -> list[str]:
-        """The names of what laws can ask for, besides the highest temperature."""
+        """The names of the laws' history variables, apart from the highest temperature."""
         return [
             x for x in self._coupling.now.rows.memories if x.isidentifier() and x != THETA_MAX.name
         ]
@@ -85,11 +86,11 @@ class View:
 
     @property
     def pressure(self) -> np.ndarray:
-        """0 where there are no pores."""
+        """The nodal pore pressure, which is 0 where there are no pores."""
         return np.where(self.nodes_with_pores, self["pressure"], 0.0)
 
     def water(self, material: int | None = None) -> np.ndarray:
-        """That of one material, or at an interface the mean of the porous ones."""
+        """Return one material's water content, or by default the mean of those at each node."""
         now = self._coupling.now
         return self._body.water(now) if material is None else _read_only(now.stored(material).water)
 
@@ -103,16 +104,16 @@ class View:
 
     @property
     def utilisation(self) -> float | None:
-        """As of the last output time, or later."""
+        """The utilisation at the last check, which is no earlier than the last output time."""
         return self._resistance.utilisation if self._resistance else None
 
     def stress(self) -> np.ndarray:
-        """In each cell, along the member; compression is positive. Collective."""
+        """Return each cell's longitudinal stress. Compression is positive. Collective."""
         assert self._coupling.structure
         return _read_only(self._coupling.structure.stress(self._coupling.now))
 
     def zones(self) -> np.ndarray:
-        """Collective."""
+        """Return the zone of each cell. Collective."""
         return self._coupling.zones.of_cells().astype(np.int32)
 
 

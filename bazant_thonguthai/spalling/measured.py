@@ -1,4 +1,4 @@
-"""A meshed member, measured as a specimen in a test would be."""
+"""Measures a meshed member in the same terms as a test specimen."""
 
 from collections.abc import Mapping
 from functools import partial
@@ -16,11 +16,11 @@ from .specimen import Mix, Specimen
 from .zones import far_side
 
 _ROUNDING = 1e-9  # m
-_USUAL_LOAD = 0.1  # of the strength, for a force on a body whose section is not known
+_USUAL_LOAD = 0.1  # of the strength; assumed for a force on a body with no plane section
 
 
 def initial_moisture(body: Body, material: int, table: MaterialKeys) -> np.ndarray:
-    """By dry mass, in each cell of that material. Collective."""
+    """Return the initial moisture, by dry mass, in each cell of a material. Collective."""
     water = body.space.at_centres(body.start.stored(material).water)
     return np.asarray(water[body.regions[material].cells] / table.cold_density())
 
@@ -28,7 +28,7 @@ def initial_moisture(body: Body, material: int, table: MaterialKeys) -> np.ndarr
 def specimen_of(
     case: Case, body: Body, structure: Structure | None, mirrors: Mapping[int, float]
 ) -> tuple[Specimen, MaterialKeys | None]:
-    """And the table of its concrete, that nearest the fire. Collective."""
+    """Return the specimen, and the material table of the concrete nearest the fire. Collective."""
     space, depths = body.space, body.depth.of_nodes
     concretes = []
     for index, (name, region) in enumerate(zip(body.problem.materials, body.regions, strict=True)):
@@ -41,7 +41,7 @@ def specimen_of(
     (deepest,) = space.max(depths.max(initial=0.0))
     reach = max((each[1] for each in concretes), default=deepest) - lining
 
-    # The axis of a round body is no face: like a mirror, it has as much again behind it.
+    # The axis of a round body is not a face, so treat it as a mirror plane.
     planes = {0: 0.0, **mirrors} if space.axisymmetric else mirrors
     (behind,) = space.max(-far_side(body, planes)[1].min(initial=np.inf))
     cells = np.flatnonzero(np.isin(body.initial_side_exposure, body.heated).any(axis=1))
@@ -73,7 +73,10 @@ def _mean_moisture(body: Body, material: int, table: MaterialKeys) -> float:
 
 
 def _load_ratio(mix: Mix, structure: Structure, heated: np.ndarray) -> float:
-    """A moment counts by the stress that it would cause in the face of an uncracked slab."""
+    """Return the highest compression in a heated face, as a fraction of the strength.
+
+    A moment contributes the stress that it would cause in the face of an uncracked slab.
+    """
     space, load, given = structure.body.space, structure.load, structure.statics
     if not structure.has_section:
         has_force = given.axial > 0 or any(given.moments)
@@ -88,7 +91,7 @@ def _load_ratio(mix: Mix, structure: Structure, heated: np.ndarray) -> float:
 
 def _early_heat(exposure: Exposure, end: float) -> float:
     heat = partial(fire_temperature, exposure)
-    # On a grid that a later end only extends, so that a resumed run finds the same.
+    # The time grid does not depend on the end time, so a resumed run gets the same result.
     times = (10 * (1.02**step - 1) for step in range(1000))
     lit = next((t for t in times if t > end or heat(t) > ZERO_CELSIUS + 100), 0.0)
     return heat(min(lit, end) + 300)

@@ -1,4 +1,4 @@
-"""The three zones of spalling, found without gathering the mesh."""
+"""Classifies cells as stable, unstable or failed, without gathering the mesh on one rank."""
 
 from collections import Counter
 from collections.abc import Mapping
@@ -22,7 +22,7 @@ class Zone(IntEnum):
 
 
 class Zones:
-    """All methods are collective."""
+    """Tracks the zone of each cell. All methods are collective."""
 
     def __init__(self, body: Body, mode: str, mirrors: Mapping[int, float]) -> None:
         self._mirrors = mirrors
@@ -34,7 +34,7 @@ class Zones:
         self._zones: np.ndarray | None = np.zeros(self._space.cells, dtype=np.int8)
 
     def mark(self, failing: np.ndarray) -> bool:
-        """Record failed cells, and say whether any of them, on any rank, is new."""
+        """Record failed cells. Return whether any of them, on any rank, is new."""
         is_news = self._space.any(failing & ~self.failed)
         if is_news:
             self.failed = self.failed | failing
@@ -60,7 +60,7 @@ class Zones:
         return self._zones
 
     def is_through(self) -> bool:
-        """Whether spalling has taken all that it can, or has opened the far side."""
+        """Whether all the concrete has spalled, or spalling has reached the far side."""
         body = self._body
         if not self._space.any(body.live & (body.porous_cells | (not body.problem.porous))):
             return True
@@ -76,7 +76,10 @@ class Zones:
 
     @cached_property
     def _is_behind(self) -> np.ndarray:
-        """For each side of each cell: is this cell on the steepest way out from the one beyond?"""
+        """For each side of each cell, whether the neighbour there is directly behind this cell.
+
+        That is so if the neighbour's steepest path towards the heated face leads through this cell.
+        """
         space, depth = self._space, self._depth.of_cells
         squares = np.where(self._has_neighbour, 0.0, np.inf)  # of the distances between centres
         for x in map(space.mean_of_corners, space.points.T):
@@ -95,7 +98,7 @@ class Zones:
         return _pieces(self._space, np.ones(self._space.cells, dtype=bool))
 
     def _core(self, standing: np.ndarray) -> np.ndarray:
-        """The largest piece of each separate body, and any piece at least half as large."""
+        """Mark the largest connected piece of each body, and any piece at least half as large."""
         space = self._space
         labels, cell, piece = np.unique(
             _pieces(space, standing), return_index=True, return_inverse=True
@@ -113,9 +116,9 @@ class Zones:
 
 
 def far_side(body: Body, mirrors: Mapping[int, float]) -> tuple[np.ndarray, np.ndarray]:
-    """Which cells have an outer side that looks away from the fire, and the depths of those sides.
+    """Find the outer sides that face away from the fire. Collective.
 
-    Collective.
+    Return a mask of the cells that have such a side, and the depths of those sides.
     """
     space = body.space
     cells, sides = np.nonzero(space.across(np.ones(space.cells)) == 0)
@@ -129,10 +132,10 @@ def far_side(body: Body, mirrors: Mapping[int, float]) -> tuple[np.ndarray, np.n
 
 
 def _craters(body: Body, failing: np.ndarray) -> np.ndarray:
-    """The cells in a cone that opens from each failing cell toward the present surface.
+    """Mark the cells in a cone that opens from each failing cell toward the current surface.
 
-    Taking only the cells straight in front would drill slots one cell wide, and what followed
-    would depend on the mesh. Under a flat face that fails evenly the two are the same.
+    Removing only the cells directly in front would cut slots one cell wide, and later results would
+    depend on the mesh. Under a flat face that fails evenly, both rules give the same cells.
     """
     from scipy.spatial import KDTree
 
@@ -153,7 +156,7 @@ def _craters(body: Body, failing: np.ndarray) -> np.ndarray:
 
 
 def _pieces(space: Space, members: np.ndarray) -> np.ndarray:
-    """Label the members by the lowest number in their connected piece; the others get −1."""
+    """Label each marked cell with the lowest cell number in its connected piece, or else −1."""
     first = space.mesh.topology.index_map(space.dim).local_range[0]
     beyond, (cells, sides) = space.neighbours
     is_linked = members[:, None] & (beyond >= 0) & (beyond < np.arange(space.cells)[:, None])

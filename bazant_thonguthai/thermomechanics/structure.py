@@ -1,4 +1,4 @@
-"""A meshed body as a section that carries load: its stress, and its fibres as a whole."""
+"""Treats a meshed body as a loaded section, and gives its stress and its fibres."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -19,20 +19,23 @@ from .steel_sheets import SteelSheets
 
 @dataclass(frozen=True)
 class Statics:
-    """The loads are those of the whole member, of which `mirrors` leave a part to solve."""
+    """The strength laws and the loads. Loads are on the whole member, even with `mirrors`."""
 
     laws: Mapping[str, ConcreteStrength | SteelStrength | None]
     axial: float = 0.0
-    stress: float = 0.0  # over the cold section, besides `axial`
-    moments: tuple[float, float] = (0.0, 0.0)  # that put low x, and low y, in tension
+    stress: float = 0.0  # a mean stress over the cold section, added to `axial`
+    moments: tuple[float, float] = (0.0, 0.0)  # positive with tension at low x, and at low y
     mirrors: Mapping[int, float] = field(default_factory=dict)
 
 
 class Structure:
-    """Each cell is a fibre. Bodies with no plane section are fully restrained. Collective."""
+    """A section in which each cell is a fibre. All methods are collective.
+
+    A body that has no plane section is treated as fully restrained.
+    """
 
     def __init__(self, body: Body, statics: Statics, sheets: SteelSheets) -> None:
-        # A section bends about its axes, so the half beyond a diagonal is put back as fibres.
+        # A section bends about its axes, so the half beyond a diagonal mirror is added as fibres.
         self._has_diagonal = DIAGONAL.axis in statics.mirrors
         mirrors = {axis: at for axis, at in statics.mirrors.items() if axis != DIAGONAL.axis}
         statics = replace(statics, mirrors=mirrors)
@@ -54,7 +57,7 @@ class Structure:
         self._solved: tuple[Snapshot, np.ndarray, np.ndarray, np.ndarray | None] | None = None
 
     def stress(self, state: Snapshot) -> np.ndarray:
-        """In each cell [Pa], along the member; compression is positive."""
+        """Return the longitudinal stress [Pa] in each cell. Compression is positive."""
         if self._solved and self._solved[0] is state and self._solved[1] is self.body.live:
             return self._solved[2]
         fibres, plane = self.fibres(state), None
@@ -80,19 +83,19 @@ class Structure:
         return stress
 
     def commit(self) -> None:
-        """Start the next solve from the last."""
+        """Keep the last solution as the first guess for the next solve."""
         if self._solved:
             self._plane = self._solved[3]
 
     def whole_section(self, own: list[Fibres]) -> list[Fibres] | None:
-        """From each rank's own fibres: the section in few fibres, on rank 0."""
+        """Gather each rank's fibres into a condensed whole section on rank 0. None elsewhere."""
         fibres = self.gathered(own)
         if fibres is None:
             return None
         return condensed(revolved(fibres) if self.is_round else fibres, self.statics.mirrors)
 
     def gathered(self, own: list[Fibres]) -> list[Fibres] | None:
-        """From each rank's own fibres: those of all ranks, on rank 0. Nothing is mirrored."""
+        """Gather each rank's fibres on rank 0, without mirroring. Return None elsewhere."""
         shares = self._space.comm.gather(own)
         if shares is None:
             return None
@@ -121,7 +124,7 @@ class Structure:
         return SectionLoad(axial, statics.moments[-space.dim :], tuple(about))
 
     def fibres(self, state: Snapshot) -> list[Fibres]:
-        """This rank's share of the section."""
+        """Return this rank's fibres of the section."""
         parts = zip(self._unstressed_fibres(state), self._prestrains, strict=True)
         return [replace(part, prestrain=strain) if strain else part for part, strain in parts]
 
@@ -143,7 +146,7 @@ class Structure:
         return fibres + self._sheets.fibres(state)
 
     def _with_images(self, cells: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The cell and the position of each fibre that these cells stand for."""
+        """Return the cell and the position of each fibre, including any diagonal images."""
         places = self._space.centres[cells]
         if self._has_diagonal:
             return np.tile(cells, 2), np.concatenate([places, DIAGONAL.image(places)])

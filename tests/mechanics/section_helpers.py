@@ -1,4 +1,4 @@
-"""Sections of fibres, with made-up temperatures."""
+"""Sections of fibres, with invented temperatures."""
 
 import numpy as np
 
@@ -24,7 +24,7 @@ def block(law, sides, cells, celsius=20.0):
 
 
 def fire(sides, depth, faces, surface=950.0):
-    """°C that fall off over `depth` from each of the `faces`, given as (axis, ±1)."""
+    """Temperatures [°C] that decay over `depth` from each of the `faces`, given as (axis, ±1)."""
 
     def celsius(x):
         cool = [1 - np.exp((sign * x[:, axis] - sides[axis] / 2) / depth) for axis, sign in faces]

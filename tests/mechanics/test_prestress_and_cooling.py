@@ -1,4 +1,4 @@
-"""Prestress, the choice of hot strength, and what is left after cooling."""
+"""Prestress, the choice of hot strength, and the residual strength after cooling."""
 
 import json
 from dataclasses import replace

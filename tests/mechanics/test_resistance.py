@@ -1,4 +1,4 @@
-"""Resistance, against another program, closed forms, and itself with all its fibres."""
+"""Resistance, checked against another program, closed forms, and the uncondensed section."""
 
 from dataclasses import replace
 from unittest import mock
@@ -20,7 +20,7 @@ def carried(section, load, length=None):
 
 
 def in_structuralcodes(shape, bars, diameter):
-    """N and M of a plane of strain, from the cold laws typed afresh and integrated exactly."""
+    """N and M of a plane of strain, from an independent, exact integration of the cold laws."""
     from structuralcodes.geometry import CircularGeometry, RectangularGeometry, add_reinforcement
     from structuralcodes.materials.basic import ElasticPlasticMaterial, GenericMaterial
     from structuralcodes.materials.constitutive_laws import UserDefined
@@ -63,7 +63,9 @@ def test_the_cold_diagram_is_that_of_structuralcodes(shape):
     for axial, moment in loop[loop[:, 1] > 0.2 * loop[:, 1].max()][::3]:
 
         def their_moment(top, axial=axial):
-            """With the top strained so far, and the curvature that balances the axial force."""
+            """The state with this strain at the top, and the curvature that balances the axial
+            force.
+            """
             bent = brentq(
                 lambda k: theirs(top - k * half, k)[0] - axial, top / 8 / half, 1, rtol=1e-4
             )
@@ -83,7 +85,7 @@ def test_the_cold_diagram_is_that_of_structuralcodes(shape):
     [(20, 35.5, 20), (200, 35.5, 19), (400, 35.5, 15), (600, 16.685, 9), (800, 3.905, 3)],
 )
 def test_squash_loads_of_hot_bars(celsius, steel, concrete):
-    """Example 6 of DIN EN 1991-1-2/NA, Annex CC, as recalled, in kN."""
+    """Example 6 of DIN EN 1991-1-2/NA, Annex CC, in kN. Not checked against the source."""
     for law, side, expected, failure in [
         (SteelStrength(355e6, "structural"), 0.01, steel, "yielding"),
         (ConcreteStrength(28e6, 20e6, 2e6), 0.0316, concrete, "crushing"),
@@ -268,7 +270,7 @@ def test_a_plain_wall_needs_a_least_load_to_stand():
 
 
 def test_the_lobes_in_the_diagram_of_a_spalled_column_are_real():
-    """Its bars lie bare, outside what is left of the concrete."""
+    """The bars are exposed, outside the remaining concrete."""
     core = block(
         replace(C30, characteristic=70e6), (0.25,) * 2, 24, fire((0.25,) * 2, 0.02, ALL_ROUND, 850)
     )

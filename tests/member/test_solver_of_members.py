@@ -99,7 +99,7 @@ def heated(member, strength=500e6, kelvin=1000.0, seconds=6000.0):
 
 
 def beam(span, share, **keys):
-    """Loaded to that share of its cold plastic moment."""
+    """Loaded to the given fraction of its cold plastic moment."""
     return Straight((span,), distributed=8 * share * 500e6 * AREA * LEVER / span**2, **keys)
 
 

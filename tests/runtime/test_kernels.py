@@ -1,4 +1,4 @@
-"""The cache of compiled kernels mends itself, and suits its flags to the compiler."""
+"""The cache of compiled kernels repairs itself, and adapts its flags to the compiler."""
 
 import shlex
 import shutil

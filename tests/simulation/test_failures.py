@@ -59,7 +59,7 @@ INJECTED = """
 def test_an_error_on_some_ranks_ends_them_all(tmp_path, mpirun, size, where, ranks, guard):
     out, case = tmp_path / "out", wall_file(tmp_path)
     done = mpirun(size, script(tmp_path, INJECTED), case, out, where, ranks, guard)
-    assert done.returncode in (1, signal.SIGKILL)  # Hydra may tell of the ranks that it killed
+    assert done.returncode in (1, signal.SIGKILL)  # Hydra may report the ranks that it killed
     assert done.stderr.count("ZeroDivisionError: injected") == 1, done.stderr
     assert f"On rank {ranks[0]}:" in done.stderr
     if where == "set-up":
@@ -84,7 +84,8 @@ def test_an_error_on_all_ranks_can_be_caught(tmp_path, mpirun):
                 seen.append(f"{outcome.summary.status} {outcome.summary.cells};")
             except bt.InputError as error:
                 seen.append(str(error))
-        if by_rank := MPI.COMM_WORLD.gather(seen):  # one speaker: ranks' output can interleave
+        # One rank prints, so that output cannot interleave.
+        if by_rank := MPI.COMM_WORLD.gather(seen):
             print(by_rank)
     """
     done = mpirun(2, script(tmp_path, catching), wall_file(tmp_path), tmp_path / "out")
@@ -210,7 +211,7 @@ def test_a_kill_while_compiling_blocks_neither_of_two_first_runs(tmp_path):
     with start("killed") as process:
         wait_for(lambda: any(files for _, _, files in os.walk(cache)), process)
         os.killpg(process.pid, signal.SIGKILL)
-    assert list(cache.rglob("*.c"))  # what makes FFCx wait for a compiler that is gone
+    assert list(cache.rglob("*.c"))  # the files that make FFCx wait for a killed compiler
     with start("a") as first, start("b") as second:
         for process in (first, second):
             output = process.communicate(timeout=300)[0]

@@ -30,7 +30,7 @@ def slab(**changes):
 
 
 def column(**changes):
-    """Heat only, and so quick."""
+    """A heat-only case, which solves quickly."""
     case = bt.Case(
         geometry={
             "shape": "rectangle",

@@ -56,7 +56,7 @@ def test_a_wall_is_a_strip_and_a_bar(scheme):
         assert found == pytest.approx(expected, rel=1e-3)
 
 
-# On unlike meshes the pressure at a point saw-tooths out of step, by 1 to 2 % at "standard".
+# On different meshes the pressure at a point oscillates out of phase, by 1 to 2 % at "standard".
 @pytest.mark.parametrize(
     ("accuracy", "quantities"), [("standard", QUANTITIES[:1]), ("fine", QUANTITIES[:2])]
 )

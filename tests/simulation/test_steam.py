@@ -196,7 +196,7 @@ def test_a_castable_is_judged_by_its_whole_pressure():
     strength = [["20 degC", "1.5 MPa"], ["1200 degC", "1.5 MPa"]]
     case = wall_of(CASTABLE | {"tensile_strength": strength}, spalling={"mode": "assess"})
     summary = run(case).summary
-    # Whether or not the atmosphere, which presses back, is taken off.
+    # The result holds whether or not atmospheric pressure is subtracted.
     assert (summary.peak_pressure_MPa - 0.11) / 1.5 < summary.max_spalling_ratio
     assert 0.2 < summary.max_spalling_ratio <= summary.peak_pressure_MPa / 1.5
 

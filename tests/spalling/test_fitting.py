@@ -1,4 +1,4 @@
-"""The fit finds the constants from which a table of tests was made up."""
+"""The fit recovers the constants from which a synthetic table of tests was generated."""
 
 from dataclasses import replace
 

@@ -1,4 +1,4 @@
-"""The columns of the history that a frame program takes."""
+"""The equivalent temperature and gradient in the history, as input for a frame program."""
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from ..coupling import Coupling
 
 
 def equivalent_columns(coupling: Coupling, concrete_cells: np.ndarray) -> Row:
-    """Of the concrete that is still in place, in a wall or a plane section. Collective."""
+    """Return both columns for the remaining concrete of a wall or plane section. Collective."""
     space, axis = coupling.space, coupling.space.dim - 1
     if space.axisymmetric or space.dim == 3 or not space.any(concrete_cells):
         return {}

@@ -1,4 +1,4 @@
-"""A case as it was understood: what `check` prints, and what the report needs beside the fields."""
+"""Describes how a case was interpreted, for the output of `check` and for the report."""
 
 from typing import Any
 
@@ -37,7 +37,7 @@ def describe(analysis: Analysis) -> dict[str, Any]:
     def sampled(history: History | None, offset: float) -> list[list[float]] | None:
         if history is None:
             return None
-        # Closer at the start, where fires rise fastest.
+        # Sample more densely at the start, where fires rise fastest.
         times = np.union1d(end * np.linspace(0, 1, 200) ** 2, [t for t in history.kinks if t < end])
         return [[time, float(history(time)) - offset] for time in times.tolist()]
 
@@ -104,7 +104,7 @@ def describe(analysis: Analysis) -> dict[str, Any]:
 
 
 def _member_loads(case: Case) -> dict[str, tuple[float, str]]:
-    """The parts of a [member]'s load, each in kilonewtons and metres, with its unit."""
+    """Return the components of a [member]'s load, in kilonewtons and metres, with their units."""
     if not (case.member and (load := case.load)):
         return {}
     per = "/m" * isinstance(case.geometry, Wall)
@@ -112,13 +112,13 @@ def _member_loads(case: Case) -> dict[str, tuple[float, str]]:
         "Axial force": (load.axial, f"kN{per}"),
         "Distributed load": (load.distributed, "kN/m²" if per else "kN/m"),
         "Moment": (load.moment or max(load.end_moments or [0.0], key=abs), f"kN·m{per}"),
-        "Greatest point load": (max([0.0, *(x.force for x in load.point)], key=abs), f"kN{per}"),
+        "Largest point load": (max([0.0, *(x.force for x in load.point)], key=abs), f"kN{per}"),
     }
     return {name: (value / 1e3, unit) for name, (value, unit) in parts.items() if value}
 
 
 def _steel_areas(analysis: Analysis) -> dict[str, float]:
-    """Of each steel in the whole member's section, as it was meshed; per metre for a wall."""
+    """Return each steel's meshed area [mm²] in the whole section, per metre for a wall."""
     case, space = analysis.case, analysis.coupling.space
     if space.dim + space.axisymmetric > 2:
         return {}
@@ -154,17 +154,17 @@ def _size(description: dict[str, Any]) -> str:
     return f"{extent}; {name}: {size:,.{0 if size >= 100 else 3}f} {unit}"
 
 
-def _sampled(curve: list[list[float]] | None, scale: float, unit: str) -> list[str]:
+def _sampled(name: str, curve: list[list[float]] | None, scale: float, unit: str) -> list[str]:
     if not curve:
         return []
     times, values = np.transpose(curve)
     moments = sorted({0.0, times[values.argmax()], times[-1] / 2, times[-1]})
     points = [f"{np.interp(t, times, values) / scale:.0f} {unit} at {duration(t)}" for t in moments]
-    return [f"    that is: {', '.join(points)}"]
+    return [f"    resulting {name}: {', '.join(points)}"]
 
 
 def outline(description: dict[str, Any], summary: Summary) -> str:
-    """The same for a person to read."""
+    """Return the description as text for a person to read."""
     inputs: dict[str, str] = description["inputs"]
     origins: dict[str, str] = description["sources"]
 
@@ -182,7 +182,7 @@ def outline(description: dict[str, Any], summary: Summary) -> str:
     lines += [
         f"Mesh: {summary.cells:,} cells, {summary.nodes:,} nodes ({kind})",
         f"    {_size(description)}",
-        *[f"    it is symmetric, so 1/{1 / share:.0f} of it is solved"] * (share < 1),
+        *[f"    by symmetry, only 1/{1 / share:.0f} of the body is solved"] * (share < 1),
         *keys("geometry."),
     ]
     for material in description["materials"]:
@@ -190,13 +190,14 @@ def outline(description: dict[str, Any], summary: Summary) -> str:
         lines += [f"Material {material['name']} ({role})", *keys(f"material.{material['name']}.")]
     meshed = [material["name"] for material in description["materials"]]
     for name in sorted(description["steel_mm2"].keys() - meshed):
-        lines += [f"Material {name} (has no cells)", *keys(f"material.{name}.")]
+        lines += [f"Material {name} (not meshed)", *keys(f"material.{name}.")]
     lines += _steel(description, summary)
     for index, boundary in enumerate(description["boundaries"]):
         role = "heated" if boundary["heats"] else "cavity" if boundary["cavity"] else "unexposed"
         lines += [f"Faces {', '.join(boundary['faces'])} ({role})", *keys(f"boundary.{index}.")]
-        lines += _sampled(boundary["gas_s_C"] or boundary["surface_s_C"], 1, "°C")
-        lines += _sampled(boundary["incident_flux_s_W_m2"], 1e3, "kW/m²")
+        lines += _sampled("gas temperature", boundary["gas_s_C"], 1, "°C")
+        lines += _sampled("surface temperature", boundary["surface_s_C"], 1, "°C")
+        lines += _sampled("incident flux", boundary["incident_flux_s_W_m2"], 1e3, "kW/m²")
     if description["insulated"]:
         lines.append(
             f"Faces {', '.join(description['insulated'])}: insulated and sealed (symmetry)"
