@@ -104,7 +104,7 @@ class Analysis:
             self._spalled_fails_at: float | None = None
             # A weak reference lets a discarded analysis free its communicators at once.
             me = weakref.proxy(self)
-            self.coupling.before_first_loss = lambda: me._split()
+            self.coupling.before_first_loss = lambda: me._start_unspalled_run()
             self.prediction = build.predict(case, self.coupling, tests)
             self.view = View(self.coupling, self.resistance, self.domain.folding)
             self.peaks = PeakMonitor(case, self.domain, self.coupling, self.view, is_brief)
@@ -137,7 +137,7 @@ class Analysis:
             is_output = next(march(self.coupling, self.timetable))
             self._observe(is_output)
             if is_output:
-                self._front.look(self.peaks.rows[-1]["max_pressure_MPa"])
+                self._front.observe(self.peaks.rows[-1]["max_pressure_MPa"])
             if not self._at_required_time and self.time >= (self.case.required_time or math.inf):
                 self._at_required_time = self._state_for_rating()
             if self.time == (self.case.required_time or self.timetable.end):
@@ -210,9 +210,7 @@ class Analysis:
             error=error,
             versions=versions(),
         )
-        later = (
-            result_warnings(summary, coupling.treatment.mode, space.dim) + self._front.warnings()
-        )
+        later = result_warnings(summary, coupling.settings.mode, space.dim) + self._front.warnings()
         limits = checked_limits(self.case.limit, summary, self.peaks.rows)
         summary = dataclasses.replace(summary, warnings=self.input_warnings + later, limits=limits)
         return dataclasses.replace(summary, rating_met=assess(summary).rating_met)
@@ -317,7 +315,7 @@ class Analysis:
             return ResistanceMonitor(self.case.load, coupling)
         return None
 
-    def _split(self) -> None:
+    def _start_unspalled_run(self) -> None:
         if self.case.is_calibrated or self.resistance:
             self._unspalled = self._unspalled_from(save_member(self.coupling, self.resistance))
 

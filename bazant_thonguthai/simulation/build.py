@@ -14,7 +14,7 @@ from ..physics.strength import SteelStrength
 from ..spalling.measured import specimen_of
 from ..spalling.own_tests import Observation
 from ..spalling.prediction import Prediction
-from ..thermomechanics.steel_sheets import SteelSheet, SteelSheets
+from ..thermomechanics.bar_layers import BarLayer, BarLayers
 from ..thermomechanics.structure import Statics, Structure
 from ..transport.additions import NO_ADDITIONS, Additions
 from ..transport.backends import Method
@@ -53,7 +53,7 @@ def couple(
     domain: Domain,
     additions: Additions = NO_ADDITIONS,
     tests: Sequence[Observation] = (),
-    **treatment: Any,
+    **overrides: Any,
 ) -> Coupling:
     """Build a case's solver. Keywords override fields of its `SpallingSettings`. Collective."""
     numerics = case.numerics
@@ -61,7 +61,7 @@ def couple(
     steps = accuracy.steps
     if is_graded_line:
         steps *= ONE_DIMENSION.steps * max(_for_fibres(case), accuracy.while_melting)
-    mode = treatment.get("mode", case.spalling.mode)
+    mode = overrides.get("mode", case.spalling.mode)
     method = Method(
         scheme=numerics.scheme,
         time_step=numerics.time_step,
@@ -85,36 +85,36 @@ def couple(
         overshoot=0.02 * accuracy.steps,
         event_resolution=0.006 * steps**2,
     )
-    own = replace(own, **treatment)
+    own = replace(own, **overrides)
     flow = Flow(_problem(case, domain, additions), method)
     is_stressed = case.load or (own.criterion == "stress" and own.mode != "off")
-    sheets = SteelSheets(flow.body, _sheets(case))
-    structure = Structure(flow.body, _statics(case, mirrors), sheets) if is_stressed else None
-    retreat = None
+    bar_layers = BarLayers(flow.body, _bar_layers(case))
+    structure = Structure(flow.body, _statics(case, mirrors), bar_layers) if is_stressed else None
+    recession_law = None
     if tests or own.mode == "recede":
         prediction = Prediction(case, *specimen_of(case, flow.body, structure, mirrors), tests)
         own = replace(own, severity=own.severity * prediction.ratio.factor)
-        retreat = prediction.recession(own.start) if own.mode == "recede" else None
-    return Coupling(flow, own, sheets, structure, retreat, case.material)
+        recession_law = prediction.recession(own.start) if own.mode == "recede" else None
+    return Coupling(flow, own, bar_layers, structure, recession_law, case.material)
 
 
 def predict(case: Case, coupling: Coupling, tests: Sequence[Observation] = ()) -> Prediction:
     """Return the prediction of spalling for the meshed member. Collective."""
-    measured = specimen_of(case, coupling.body, coupling.structure, coupling.treatment.mirrors)
+    measured = specimen_of(case, coupling.body, coupling.structure, coupling.settings.mirrors)
     return Prediction(case, *measured, tests)
 
 
 def _for_fibres(case: Case) -> float:
     """Return a factor on the steps. Permeability is explicit, and jumps when fibres melt."""
-    leaps = [float(each.calibration.fibre_factor(each.mix)) for each in case.material.values()]
+    jumps = [float(each.calibration.fibre_factor(each.mix)) for each in case.material.values()]
     tables = (each.gas_permeability for each in case.material.values())
-    leaps += [MeasuredSteamFlow.through(x).leap() for x in tables if isinstance(x, tuple)]
-    return min((_MAX_PERMEABILITY_JUMP / max([1.0, *leaps])) ** 0.5, 1.0)
+    jumps += [MeasuredSteamFlow.through(x).leap() for x in tables if isinstance(x, tuple)]
+    return min((_MAX_PERMEABILITY_JUMP / max([1.0, *jumps])) ** 0.5, 1.0)
 
 
-def _sheets(case: Case) -> list[SteelSheet]:
+def _bar_layers(case: Case) -> list[BarLayer]:
     return [
-        SteelSheet(each.x, each.area, steel)
+        BarLayer(each.x, each.area, steel)
         for each in (case.geometry.meshes if isinstance(case.geometry, Wall) else ())
         if isinstance(steel := strength_of(case.material[each.material]), SteelStrength)
     ]

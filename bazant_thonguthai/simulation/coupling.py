@@ -8,7 +8,7 @@ import numpy as np
 from ..spalling.criteria import CRITERIA, NoCriterion, Tables
 from ..spalling.recession import Recession, RecessionLaw
 from ..spalling.zones import Zone, Zones
-from ..thermomechanics.steel_sheets import SteelSheets
+from ..thermomechanics.bar_layers import BarLayers
 from ..thermomechanics.structure import Structure
 from ..transport.flow import Flow
 from ..transport.state import Saved, Snapshot
@@ -36,20 +36,20 @@ class Coupling:
     def __init__(
         self,
         flow: Flow,
-        treatment: SpallingSettings,
-        sheets: SteelSheets,
+        settings: SpallingSettings,
+        bar_layers: BarLayers,
         structure: Structure | None,
         recession_law: RecessionLaw | None,
         tables: Tables,
     ) -> None:
-        self.treatment, self.flow, self.structure = treatment, flow, structure
-        self.sheets = sheets
+        self.settings, self.flow, self.structure = settings, flow, structure
+        self.bar_layers = bar_layers
         self.body, self.space = flow.body, flow.body.space
         self.recession = Recession(self.body, recession_law) if recession_law else None
         self.before_first_loss: Callable[[], None] = lambda: None
-        criterion = NoCriterion if treatment.mode == "off" else CRITERIA[treatment.criterion]
+        criterion = NoCriterion if settings.mode == "off" else CRITERIA[settings.criterion]
         self.criterion = criterion(self.body, structure, tables)
-        self.zones = Zones(self.body, treatment.mode, treatment.mirrors)
+        self.zones = Zones(self.body, settings.mode, settings.mirrors)
         self.steps = 0
         self._cool_until = 0.0  # the last time before any boiling, which may be long after time 0
         self.onset: float | None = None
@@ -80,22 +80,22 @@ class Coupling:
     def advance(self, stop: float) -> None:
         """Take one step, which ends at `stop` or before it."""
         method, stepper, before = self.flow.method, self.flow.stepper, self.now
-        removes = self.treatment.mode == "remove"
-        can_fail = not self.treatment.is_held
+        removes = self.settings.mode == "remove"
+        can_fail = not self.settings.is_held
         is_watched = can_fail and not method.time_step and (removes or self.onset is None)
         stop = self._next_removal(stop)
         while True:
             new = stepper.attempt(stop)
             dt, ratio = new.time - before.time, self._rate(new)
             (highest,) = self.space.max(ratio.max(initial=0.0))
-            is_close = highest <= 1 + self.treatment.overshoot or dt < 1.1 * self._shortest_step
+            is_close = highest <= 1 + self.settings.overshoot or dt < 1.1 * self._shortest_step
             if is_close or not is_watched:
                 break
             # At least 10 % shorter, or the step could be rounded back to the rejected one.
             stepper.refuse(min(self._step_to_failure(ratio - self.ratio, dt), 0.9 * dt))
         stepper.accept(new)
         self.criterion.commit(new)
-        self.sheets.commit(new)
+        self.bar_layers.commit(new)
         if self.structure:
             self.structure.commit()
         self.steps += 1
@@ -128,11 +128,11 @@ class Coupling:
     def _shortest_step(self) -> float:
         """The shortest step. An earlier onset means faster spalling, and so shorter steps."""
         until_onset = (self.now.time if self.onset is None else self.onset) - self._cool_until
-        return self.treatment.event_resolution * float(np.clip(until_onset, 1.0, 1800.0))
+        return self.settings.event_resolution * float(np.clip(until_onset, 1.0, 1800.0))
 
     def _rate(self, snapshot: Snapshot) -> np.ndarray:
         can_spall = self.body.live & ~self.body.anchored_cells
-        return self.treatment.severity * self.criterion.rate(snapshot) * can_spall
+        return self.settings.severity * self.criterion.rate(snapshot) * can_spall
 
     def _share(self, level: float, ratio: np.ndarray, rise: np.ndarray) -> float:
         """Return the multiple of `rise` at which the first cell goes from `ratio` to `level`."""
@@ -141,7 +141,7 @@ class Coupling:
         return -self.space.max(-shares.min(initial=np.inf))[0]
 
     def _step_to_failure(self, rise: np.ndarray, dt: float) -> float:
-        share = self._share(1 + self.treatment.overshoot / 2, self.ratio, rise)
+        share = self._share(1 + self.settings.overshoot / 2, self.ratio, rise)
         return max(share * dt, self._shortest_step)
 
     def _next_removal(self, stop: float) -> float:
@@ -157,10 +157,10 @@ class Coupling:
         """Mark cells as failed. Unless only assessing, remove them and the unstable cells."""
         if not self.space.any(cells & ~self.zones.failed):
             return
-        if self.treatment.mode != "assess" and not self.space.any(~self.body.live):
+        if self.settings.mode != "assess" and not self.space.any(~self.body.live):
             self.before_first_loss()
         self.zones.mark(cells)
-        if self.treatment.mode != "assess":
+        if self.settings.mode != "assess":
             self.flow.remove((self.zones.of_cells() != Zone.STABLE) & self.body.live, shortest_step)
             self.is_through = self.zones.is_through()
 
@@ -169,7 +169,7 @@ class Coupling:
             "flow": self.flow.save(),
             "criterion": self.criterion.save(),
             "structure": self.structure and self.structure.save(),
-            "sheets": self.sheets.hottest.tolist(),
+            "sheets": self.bar_layers.hottest.tolist(),
             "steps": self.steps,
             "cool_until": self._cool_until,
             "onset": self.onset,
@@ -185,7 +185,7 @@ class Coupling:
         self.criterion.resume(self.now)
         if self.structure:
             self.structure.restore(saved["structure"])
-        self.sheets.hottest = np.array(saved.get("sheets", []))
+        self.bar_layers.hottest = np.array(saved.get("sheets", []))
         self.zones.mark(saved["cells"]["failed"] > 0)
         self.steps, self._cool_until = saved["steps"], saved["cool_until"]
         self.onset, self.is_through = saved["onset"], saved["is_through"]

@@ -40,7 +40,7 @@ class View:
         self.nodes = folding.counts["points"] if folding else self.space.total_nodes
         self.cells = folding.counts["cells"] if folding else self.space.total_cells
         self.is_porous = self._body.problem.porous
-        self.has_zones = coupling.treatment.mode != "off"
+        self.has_zones = coupling.settings.mode != "off"
         self.is_assessed = self.has_zones and self.is_porous
         self.is_loaded = resistance is not None
         self.member = resistance if isinstance(resistance, _Member) else None

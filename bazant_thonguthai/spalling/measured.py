@@ -9,7 +9,7 @@ from ..case import Case
 from ..case.material.keys import MaterialKeys
 from ..physics.exposure import Exposure
 from ..physics.water import ZERO_CELSIUS
-from ..thermomechanics.steel_sheets import fire_temperature
+from ..thermomechanics.bar_layers import fire_temperature
 from ..thermomechanics.structure import Structure
 from ..transport.body import Body
 from .specimen import Mix, Specimen

@@ -35,11 +35,11 @@ class Zones:
 
     def mark(self, failing: np.ndarray) -> bool:
         """Record failed cells. Return whether any of them, on any rank, is new."""
-        is_news = self._space.any(failing & ~self.failed)
-        if is_news:
+        is_new = self._space.any(failing & ~self.failed)
+        if is_new:
             self.failed = self.failed | failing
             self._zones = None
-        return is_news
+        return is_new
 
     def of_cells(self) -> np.ndarray:
         if self._zones is None:

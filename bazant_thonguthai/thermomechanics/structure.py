@@ -14,7 +14,7 @@ from ..physics.strength import ConcreteStrength, SteelStrength
 from ..runtime.parallel import on_root
 from ..transport.body import Body
 from ..transport.state import Saved, Snapshot
-from .steel_sheets import SteelSheets
+from .bar_layers import BarLayers
 
 
 @dataclass(frozen=True)
@@ -34,12 +34,12 @@ class Structure:
     A body that has no plane section is treated as fully restrained.
     """
 
-    def __init__(self, body: Body, statics: Statics, sheets: SteelSheets) -> None:
+    def __init__(self, body: Body, statics: Statics, bar_layers: BarLayers) -> None:
         # A section bends about its axes, so the half beyond a diagonal mirror is added as fibres.
         self._has_diagonal = DIAGONAL.axis in statics.mirrors
         mirrors = {axis: at for axis, at in statics.mirrors.items() if axis != DIAGONAL.axis}
         statics = replace(statics, mirrors=mirrors)
-        self.body, self.statics, self._sheets = body, statics, sheets
+        self.body, self.statics, self._bar_layers = body, statics, bar_layers
         space = self._space = body.space
         self.is_round = space.axisymmetric and space.dim == 1
         self.has_section = self.is_round or not (space.axisymmetric or space.dim == 3)
@@ -143,7 +143,7 @@ class Structure:
             Fibres(law, places, areas[cells], theta[cells], hottest[cells])
             for law, cells, places in self._fibre_cells
         ]
-        return fibres + self._sheets.fibres(state)
+        return fibres + self._bar_layers.fibres(state)
 
     def _with_images(self, cells: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Return the cell and the position of each fibre, including any diagonal images."""

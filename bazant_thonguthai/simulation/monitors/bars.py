@@ -21,7 +21,7 @@ class BarMonitor:
         self._source = list(folding.bar_source if folding else range(self._count))
         self._cells = np.flatnonzero(domain.cell_bar >= 0)
         self._bar_of = domain.cell_bar[self._cells]
-        self._sheets = coupling.sheets
+        self._bar_layers = coupling.bar_layers
         meshes = case.geometry.meshes if isinstance(case.geometry, Wall) else ()
         self._names = [*domain.bars, *(each.name for each in meshes)]
         materials = self._largest(domain.cell_material[self._cells])
@@ -46,10 +46,10 @@ class BarMonitor:
 
     def observe(self) -> None:
         """Record the bars that have become exposed. Call after every step."""
-        if self._names and self._coupling.treatment.mode in ("remove", "recede"):
+        if self._names and self._coupling.settings.mode in ("remove", "recede"):
             body, cells = self._coupling.body, self._cells
             uncovered = body.side_exposure[cells] > body.initial_side_exposure[cells]
-            are_bare = [*self._largest(uncovered.any(axis=1)), *self._sheets.lie_in(~body.live)]
+            are_bare = [*self._largest(uncovered.any(axis=1)), *self._bar_layers.lie_in(~body.live)]
             for name, is_bare in zip(self._names, are_bare, strict=True):
                 if is_bare > 0:
                     self.exposed.setdefault(name, self._coupling.now.time)
@@ -61,10 +61,10 @@ class BarMonitor:
         space, is_spalled = self._space, zones != Zone.STABLE
         thetas = [
             *self._largest(hottest[space.cell_nodes[self._cells]].max(axis=1)),
-            *self._sheets.hottest,
+            *self._bar_layers.hottest,
         ]
         touches = (space.across(is_spalled)[self._cells] > 0).any(axis=1)
-        flags = [*self._largest(touches), *self._sheets.lie_in(is_spalled)]
+        flags = [*self._largest(touches), *self._bar_layers.lie_in(is_spalled)]
         return [
             BarResult(
                 name=name,

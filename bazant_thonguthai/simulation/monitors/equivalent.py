@@ -26,11 +26,11 @@ def equivalent_columns(coupling: Coupling, concrete_cells: np.ndarray) -> Row:
     # Simpson's rule: a third of each cell at its corners, and the rest at its centre.
     areas, theta = np.append(at_nodes / 3, 2 / 3 * space.cell_volumes * cells), at_points(theta)
     y = at_points(space.points[:, axis])
-    if DIAGONAL.axis in coupling.treatment.mirrors:  # an image's y is its source's x
+    if DIAGONAL.axis in coupling.settings.mirrors:  # an image's y is its source's x
         y = np.append(y, at_points(space.points[:, 0]))
         areas, theta = np.tile(areas, 2), np.tile(theta, 2)
     field = equivalent_field(y, areas, theta, lambda values: np.array(space.sum(*values)))
-    is_symmetric = axis in coupling.treatment.mirrors
+    is_symmetric = axis in coupling.settings.mirrors
     return {
         "equivalent_temperature_C": field and field.uniform - ZERO_CELSIUS,
         "equivalent_gradient_K_m": field and (0.0 if is_symmetric else field.gradient),

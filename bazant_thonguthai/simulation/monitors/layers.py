@@ -42,7 +42,7 @@ class LayerMonitor:
             found.append(
                 LayerResult(
                     material=name,
-                    max_spalling_ratio=None if coupling.treatment.mode == "off" else ratio,
+                    max_spalling_ratio=None if coupling.settings.mode == "off" else ratio,
                     failed_depths_mm=[abs(start), end] if np.isfinite(end) else None,
                     max_water_kg_m3=water,
                     max_pore_filling=filled or None,

@@ -122,7 +122,7 @@ def _steel_areas(analysis: Analysis) -> dict[str, float]:
     case, space = analysis.case, analysis.coupling.space
     if space.dim + space.axisymmetric > 2:
         return {}
-    copies = 2 ** len(analysis.coupling.treatment.mirrors)
+    copies = 2 ** len(analysis.coupling.settings.mirrors)
     body, areas = analysis.coupling.body, dict[str, float]()
     for name, region in zip(body.problem.materials, body.regions, strict=True):
         areas[name] = copies * space.sum(space.cell_volumes[region.cells].sum())[0]

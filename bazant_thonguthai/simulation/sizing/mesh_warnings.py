@@ -83,7 +83,7 @@ class DryingFrontMonitor:
         self._coupling, self._graded_until = coupling, graded_until
         self._pressure = self._excess = self._needed = 0.0
 
-    def look(self, highest_pressure: float | None) -> None:
+    def observe(self, highest_pressure: float | None) -> None:
         """Measure the mesh again if the pressure is the highest so far. Collective."""
         is_graded = self._coupling.now.time <= self._graded_until
         if not is_graded and highest_pressure and highest_pressure > self._pressure:

@@ -12,20 +12,20 @@ from ..transport.body import Body
 from ..transport.state import Snapshot
 
 
-class SteelSheet(NamedTuple):
+class BarLayer(NamedTuple):
     x: float
     area: float  # per metre
     law: SteelStrength
 
 
-class SteelSheets:
+class BarLayers:
     """The layers of bars in one wall. All methods are collective."""
 
-    def __init__(self, body: Body, sheets: Sequence[SteelSheet]) -> None:
-        self._body, self._space, self._sheets = body, body.space, sheets
-        ends = body.space.points[body.space.cell_nodes, 0] if sheets else np.empty((0, 2))
+    def __init__(self, body: Body, layers: Sequence[BarLayer]) -> None:
+        self._body, self._space, self._layers = body, body.space, layers
+        ends = body.space.points[body.space.cell_nodes, 0] if layers else np.empty((0, 2))
         self._cells = [
-            np.flatnonzero((ends.min(axis=1) <= x) & (x < ends.max(axis=1))) for x, *_ in sheets
+            np.flatnonzero((ends.min(axis=1) <= x) & (x < ends.max(axis=1))) for x, *_ in layers
         ]
         self.hottest = self._theta(body.start)
 
@@ -40,7 +40,7 @@ class SteelSheets:
         """Return one fibre for each layer. Its area is zero except on rank 0."""
         found = []
         for (x, area, law), now, before in zip(
-            self._sheets, self._theta(state), self.hottest, strict=True
+            self._layers, self._theta(state), self.hottest, strict=True
         ):
             row = np.array([[x, area * (self._space.comm.rank == 0), now, max(now, before)]])
             found.append(Fibres(law, row[:, :1], row[:, 1], row[:, 2], row[:, 3]))
@@ -49,11 +49,11 @@ class SteelSheets:
     def _theta(self, state: Snapshot) -> np.ndarray:
         """Return each layer's temperature. Exposed bars are thin, so they take the fire's."""
         space, body = self._space, self._body
-        found = np.zeros(len(self._sheets))
-        if not self._sheets:
+        found = np.zeros(len(self._layers))
+        if not self._layers:
             return found
         theta = space.with_ghosts(state.theta)
-        for index, ((x, *_), cells) in enumerate(zip(self._sheets, self._cells, strict=True)):
+        for index, ((x, *_), cells) in enumerate(zip(self._layers, self._cells, strict=True)):
             for cell in cells:
                 nodes = space.cell_nodes[cell][space.points[space.cell_nodes[cell], 0].argsort()]
                 found[index] = np.interp(x, space.points[nodes, 0], theta[nodes])
