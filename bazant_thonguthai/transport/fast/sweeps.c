@@ -8,45 +8,67 @@
 #define IN(starts, row) for (long k = starts[row]; k < starts[row + 1]; k++)
 #define INLINE static inline __attribute__((always_inline))
 
-INLINE void invert(const double a[B * B], double inverse[B * B]) {
+/* A value for each unknown of a node, in one register. A block is B of these, one for each row. */
+typedef double Node __attribute__((vector_size(B * sizeof(double)), aligned(sizeof(double))));
+#define NODES(values) ((Node *)(values))
+/* With a copy of its own, the compiler knows that writing to the arrays changes no pointer. */
+#define COPY(m, given) const Rows copy = *given, *m = &copy
+
+INLINE void invert(const Node a[B], Node inverse[B]) {
 #if B == 1
   inverse[0] = 1 / a[0];
 #else
-  const double over = 1 / (a[0] * a[3] - a[1] * a[2]);
-  inverse[0] = a[3] * over, inverse[1] = -a[1] * over;
-  inverse[2] = -a[2] * over, inverse[3] = a[0] * over;
+  const double over = 1 / (a[0][0] * a[1][1] - a[0][1] * a[1][0]);
+  inverse[0] = (Node){a[1][1], -a[0][1]} * over;
+  inverse[1] = (Node){-a[1][0], a[0][0]} * over;
 #endif
 }
 
-INLINE void add_block(const double *blocks, long row, const double x[B], double sum[B]) {
-  EACH(a) EACH(b) sum[a] += blocks[B * (B * row + a) + b] * x[b];
+INLINE Node block_times(const double *blocks, long index, Node x) {
+  const Node *rows = NODES(blocks) + B * index;
+#if B == 1
+  return rows[0] * x;
+#else
+  const Node heat = rows[0] * x, water = rows[1] * x;
+  return (Node){heat[0], water[0]} + (Node){heat[1], water[1]};
+#endif
 }
 
-INLINE void subtract_couplings(const Rows *m, const int *starts, long row, double sum[B]) {
+/* x, but 0 for the unknowns that are fixed, whose scale is 0. */
+INLINE Node where_free(Node scale, Node x) {
+  const __typeof__(scale != 0) is_free = scale != 0;
+  return (Node)(is_free & (__typeof__(is_free))x);
+}
+
+/* One row of L or of U, times `work`. */
+INLINE Node coupled(const Rows *m, const int *starts, long row) {
+  Node sum = {0};
   IN(starts, row) {
-    const double *x = m->work + B * (long)m->columns[k];
-    EACH(a) {
-      if (FULL) EACH(b) sum[a] -= m->couplings[B * (B * k + a) + b] * x[b];
-      else sum[a] -= m->couplings[B * k + a] * x[a];
-    }
+    const Node x = NODES(m->work)[m->columns[k]];
+    sum += FULL ? block_times(m->couplings, k, x) : NODES(m->couplings)[k] * x;
   }
+  return sum;
 }
 
 /* `scales` must be set. 0 there marks a fixed unknown, whose row is the identity's. */
-void couple(const Rows *m, const double *heat, const double *water) {
+void couple(const Rows *given, const double *heat, const double *water) {
+  COPY(m, given);
   const double *transport[] = {heat, water};
   for (long node = 0; node < m->nodes; node++)
     EACH(a) m->diagonals[B * node + a] = transport[a][m->diagonal[node]];
   for (long row = 0; row < m->nodes; row++) {
-    const double *scale = m->scales + B * row;
-    double sum[B] = {0};
-    IN(m->earlier, row) EACH(a) m->couplings[B * k + a] = scale[a] * transport[a][m->source[k]];
-    IN(m->later, row) EACH(a) {
-      const double entry = transport[a][m->source[k]];
-      m->couplings[B * k + a] = scale[a] * entry;
-      sum[a] += m->scales[B * (long)m->columns[k] + a] ? entry : 0;
+    const Node scale = NODES(m->scales)[row];
+    Node sum = {0}, entry = {0};
+    IN(m->earlier, row) {
+      EACH(a) entry[a] = transport[a][m->source[k]];
+      NODES(m->couplings)[k] = scale * entry;
     }
-    EACH(a) m->sums[B * row + a] = sum[a];
+    IN(m->later, row) {
+      EACH(a) entry[a] = transport[a][m->source[k]];
+      NODES(m->couplings)[k] = scale * entry;
+      sum += where_free(NODES(m->scales)[m->columns[k]], entry);
+    }
+    NODES(m->sums)[row] = sum;
   }
 }
 
@@ -75,40 +97,38 @@ void fill(const Rows *m, const double *entries) {
 }
 
 /* What eliminating an earlier node takes from this row's pivot. Another rank's takes nothing. */
-INLINE void eliminate_full(const Rows *m, long k, double excess[B * B]) {
+INLINE void eliminate_full(const Rows *m, long k, Node excess[B]) {
   if (m->mirror[k] < 0) return;
   const double *inverse = m->inverses + B * B * (long)m->columns[k];
   const double *left = m->couplings + B * B * k, *right = m->couplings + B * B * (long)m->mirror[k];
   double factor[B * B] = {0};
   EACH(a) EACH(b) EACH(c) factor[B * a + b] += left[B * a + c] * inverse[B * c + b];
-  EACH(a) EACH(b) EACH(c) excess[B * a + b] += factor[B * a + c] * right[B * c + b];
+  EACH(a) EACH(c) excess[a] += factor[B * a + c] * NODES(right)[c];
 }
 
 /* inverses ← Dᵢ⁻¹, and excess ← Aᵢᵢ − Dᵢ. */
-void factorise(const Rows *m, long first, long end, double relaxation) {
+void factorise(const Rows *given, long first, long end, double relaxation) {
+  COPY(m, given);
   for (long row = first; row < end; row++) {
-    const double *scale = m->scales + B * row;
-    double pivot[B * B], unscale[B], excess[B * B] = {0}, *block = m->excess + B * B * row;
-    EACH(a) unscale[a] = scale[a] ? 1 / scale[a] : 0;
+    const Node scale = NODES(m->scales)[row], unscale = where_free(scale, 1 / scale);
+    Node pivot[B], excess[B] = {{0}}, *block = NODES(m->excess) + B * row;
     IN(m->earlier, row) {
       if (FULL) {
         eliminate_full(m, k, excess);
         continue;
       }
       const long other = m->columns[k];
-      const double *inverse = m->inverses + B * B * other, *entry = m->couplings + B * k;
-      double left[B], right[B];
-      EACH(a) {
-        left[a] = (1 - relaxation) * entry[a] + relaxation * scale[a] * m->sums[B * other + a];
-        right[a] = m->scales[B * other + a] * entry[a] * unscale[a]; /* by symmetry */
-      }
-      EACH(a) EACH(b) excess[B * a + b] += left[a] * inverse[B * a + b] * right[b];
+      const Node *inverse = NODES(m->inverses) + B * other, entry = NODES(m->couplings)[k];
+      const Node left = (1 - relaxation) * entry + relaxation * scale * NODES(m->sums)[other];
+      const Node right = NODES(m->scales)[other] * entry * unscale; /* by symmetry */
+      EACH(a) excess[a] += left[a] * inverse[a] * right;
     }
-    EACH(a) EACH(b) {
-      pivot[B * a + b] = scale[a] ? scale[a] * block[B * a + b] - excess[B * a + b] : a == b;
-      block[B * a + b] = excess[B * a + b];
+    EACH(a) {
+      pivot[a] = scale[a] * block[a] - excess[a];
+      if (!scale[a]) EACH(b) pivot[a][b] = a == b;
+      block[a] = excess[a];
     }
-    invert(pivot, m->inverses + B * B * row);
+    invert(pivot, NODES(m->inverses) + B * row);
   }
 }
 
@@ -119,40 +139,34 @@ void enter(const Rows *m, const double *b) {
 }
 
 /* result ← D (D + L)⁻¹ work. */
-void lower(const Rows *m, long first, long end, double *result) {
+void lower(const Rows *given, long first, long end, double *result) {
+  COPY(m, given);
   for (long row = first; row < end; row++) {
-    double sum[B], solved[B] = {0};
-    EACH(a) sum[a] = m->work[B * row + a];
-    subtract_couplings(m, m->earlier, row, sum);
-    add_block(m->inverses, row, sum, solved);
-    EACH(a) result[B * row + a] = sum[a], m->work[B * row + a] = solved[a];
+    const Node sum = NODES(m->work)[row] - coupled(m, m->earlier, row);
+    NODES(result)[row] = sum;
+    NODES(m->work)[row] = block_times(m->inverses, row, sum);
   }
 }
 
 /* work ← (D + U)⁻¹ y, from the end backward. */
-void upper(const Rows *m, long first, long end, const double *y) {
-  for (long row = end - 1; row >= first; row--) {
-    double sum[B], solved[B] = {0};
-    EACH(a) sum[a] = y[B * row + a];
-    subtract_couplings(m, m->later, row, sum);
-    add_block(m->inverses, row, sum, solved);
-    EACH(a) m->work[B * row + a] = solved[a];
-  }
+void upper(const Rows *given, long first, long end, const double *y) {
+  COPY(m, given);
+  for (long row = end - 1; row >= first; row--)
+    NODES(m->work)[row] = block_times(m->inverses, row, NODES(y)[row] - coupled(m, m->later, row));
 }
 
 /* result ← D (D + L)⁻¹ A work, after `upper` with the same y.
    Adds result · result and result · w to `dots`, which saves a pass over the vectors. */
-void product(const Rows *m, long first, long end, const double *y, double *result, const double *w,
-             double *dots) {
-  double own[B] = {0}, mixed[B] = {0};
+void product(const Rows *given, long first, long end, const double *y, double *result,
+             const double *w, double *dots) {
+  COPY(m, given);
+  Node own = {0}, mixed = {0};
   for (long row = first; row < end; row++) {
-    double sum[B], x[B], rest[B];
-    EACH(a) sum[a] = y[B * row + a], x[a] = m->work[B * row + a], rest[a] = -x[a];
-    add_block(m->excess, row, x, sum);
-    subtract_couplings(m, m->earlier, row, sum);
-    add_block(m->inverses, row, sum, rest);
-    EACH(a) own[a] += sum[a] * sum[a], mixed[a] += sum[a] * w[B * row + a];
-    EACH(a) result[B * row + a] = sum[a], m->work[B * row + a] = rest[a];
+    const Node x = NODES(m->work)[row];
+    const Node sum = NODES(y)[row] + block_times(m->excess, row, x) - coupled(m, m->earlier, row);
+    own += sum * sum, mixed += sum * NODES(w)[row];
+    NODES(result)[row] = sum;
+    NODES(m->work)[row] = block_times(m->inverses, row, sum) - x;
   }
   EACH(a) dots[0] += own[a], dots[1] += mixed[a];
 }
