@@ -90,43 +90,43 @@ class LumpedEquations(Equations):
         self.couplings = None if len(self._channels) > 1 or body.cavities else "symmetric"
 
     def _transport_loops(self) -> list[Loop]:
-        """Conduction, seepage and convection."""
+        """For a material without pores, conduction; with pores, also seepage and convection."""
         V, sign = self.space.V, self.problem.sign
         trial, v = ufl.TrialFunction(V), ufl.TestFunction(V)
-        law, theta, driving, circumference = (ufl.Coefficient(V) for _ in range(4))
-        conduction = weak_form.conduction(law, trial, v)
-        seepage = weak_form.seepage(law, ufl.grad(trial), v)
-        convection = weak_form.convection(sign, law, ufl.grad(driving), theta, v)
-        terms = (conduction, [law]), (seepage, [law]), (convection, [law, theta, driving])
+        conductivity, kappa, theta, driving, circumference = (ufl.Coefficient(V) for _ in range(5))
+        terms = (
+            weak_form.conduction(conductivity, trial, v),
+            weak_form.seepage(kappa, ufl.grad(trial), v),
+            weak_form.convection(sign, kappa, ufl.grad(driving), theta, v),
+        )
         weights = [circumference] if self.problem.axisymmetric else []
         dx = ufl.dx(metadata=VERTEX_RULE)
+        forms = [term * (circumference if weights else 1) * dx for term in terms]
         return [
-            cell_loop([term * (circumference if weights else 1) * dx], given + weights, V.mesh.comm)
-            for term, given in terms
+            cell_loop(forms[:1], [conductivity, *weights], V.mesh.comm),
+            cell_loop(forms, [conductivity, kappa, theta, driving, *weights], V.mesh.comm),
         ]
 
     def _set_up_transport(self) -> None:
         space, problem = self.space, self.problem
         key = LumpedEquations, space.mesh.basix_cell(), problem.sign, problem.axisymmetric
-        conduction, seepage, convection = kept(key, self._transport_loops, space.comm)
+        without_pores, with_pores = kept(key, self._transport_loops, space.comm)
         weights = [np.transpose(space.circumference(space.cell_nodes))] * problem.axisymmetric
         self._transport = Integrals(self.layout)
         self._conduction, self._convection = Operator(self.pattern), Vector(space)
         theta, pressure = self.lagged_with_ghosts[:2]
         channels: dict[Potential | None, _Channel] = {}
         for region, laws in zip(self.body.regions, self.lagged_properties, strict=True):
-            terms: list[tuple[Loop, list[np.ndarray], Total]]
-            terms = [(conduction, [laws.conductivity], self._conduction)]
+            loop, given = without_pores, [laws.conductivity]
+            totals: list[Total] = [self._conduction]
             if pores := region.laws.pores:
                 if (potential := pores.potential) not in channels:
                     lagged = np.zeros(len(pressure)) if potential else pressure
                     channels[potential] = _Channel(potential, lagged, Operator(self.pattern))
-                terms += [
-                    (seepage, [laws.kappa], channels[potential].seepage),
-                    (convection, [laws.kappa, theta, channels[potential].lagged], self._convection),
-                ]
-            for loop, coefficients, total in terms:
-                self._transport.add(loop, region.remaining, coefficients + weights, [total])
+                loop = with_pores
+                given += [laws.kappa, theta, channels[potential].lagged]
+                totals += [channels[potential].seepage, self._convection]
+            self._transport.add(loop, region.remaining, given + weights, totals)
         self._channels = list(channels.values())
 
     def _storage_loop(self, index: int, adds: bool) -> tuple[PointLaw, BoundLoop]:
@@ -208,7 +208,8 @@ class LumpedEquations(Equations):
     def _fill_changing(self) -> None:
         (theta, pressure), (heat, water) = self.primary, self._changing
         if len(self._unwritten):
-            self._changing[:, self._unwritten] = self._own_blocks[:, self._unwritten] = 0.0
+            for row in (heat, water, *self._own_blocks):
+                row[self._unwritten] = 0.0
         for _, add_storage in self._storage:
             add_storage()
         self._exchange()
