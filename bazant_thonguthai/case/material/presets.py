@@ -72,7 +72,7 @@ def _mix(material: MaterialKeys) -> Iterator[Default]:
         basis = "water_binder and silica_fume"
         ratio = WATER_BINDER.of(_rounded(usual_water_binder(mean)))
         yield "water_binder", ratio, "estimated from the strength"
-        share = FRACTION.of(_rounded(usual_silica_fume(material.mix.water_binder)))
+        share = FRACTION.parse(f"{100 * usual_silica_fume(material.mix.water_binder):.4g} %")
         yield "silica_fume", share, "estimated from water_binder"
     if material.permeability is None:
         permeability = GAS_PERMEABILITY.of(_rounded(calibration.gas_permeability(material.mix)))
