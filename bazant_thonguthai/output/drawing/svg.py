@@ -54,8 +54,8 @@ def polyline(x: np.ndarray, y: np.ndarray) -> str:
     for run in unbroken(np.isfinite(points).all(axis=1)):
         corners = points[run].clip(-_FARTHEST, _FARTHEST).round().astype(int)
         steps = np.diff(corners, axis=0)
-        steps = steps[steps.any(axis=1)].ravel().tolist() or [0, 0]
-        strokes.append(f"M{corners[0, 0]} {corners[0, 1]}l{' '.join(map(str, steps))}")
+        numbers = (*corners[0], *(steps[steps.any(axis=1)].ravel().tolist() or [0, 0]))
+        strokes.append(("M%d %dl%d" + " %d" * (len(numbers) - 3)) % numbers)  # faster than join
     return "".join(strokes)
 
 
