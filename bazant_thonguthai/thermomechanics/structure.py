@@ -96,6 +96,8 @@ class Structure:
 
     def gathered(self, own: list[Fibres]) -> list[Fibres] | None:
         """Gather each rank's fibres on rank 0, without mirroring. Return None elsewhere."""
+        if self._space.comm.size == 1:
+            return own
         shares = self._space.comm.gather(own)
         if shares is None:
             return None

@@ -18,12 +18,12 @@ _BOWED, _BOWED_IF_PLAIN = 0.5, 0.1
 _SCAN, _TOLERANCE = 1.3, 1.005  # ratios of one load to the next
 
 
-def is_bowed(section: PlaneSection, column: Column, unloaded: np.ndarray) -> bool:
+def is_bowed(section: PlaneSection, column: Column) -> bool:
     """Whether thermal bowing is large enough for the column to need a minimum load.
 
-    Cracked plain concrete has no unique `unloaded` state, so its elastic state is used.
+    Cracked plain concrete has no unique unloaded state, so its elastic state is used.
     """
-    limit = _BOWED
+    unloaded, limit = section.unloaded, _BOWED
     if not any(isinstance(part.law, SteelStrength) and part.area.any() for part in section.fibres):
         unloaded, limit = section.expanded(), _BOWED_IF_PLAIN
     deflection = column.at_middle(column.sway @ column.all_along(unloaded))

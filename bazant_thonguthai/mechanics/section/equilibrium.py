@@ -8,6 +8,7 @@ from typing import Protocol
 import numpy as np
 
 LARGEST_STRAIN = 0.2  # even steel has ruptured at this strain
+BALANCE = 1e-7  # the imbalance at which a search stops, as a share of the squash load
 _ITERATIONS = 30
 
 

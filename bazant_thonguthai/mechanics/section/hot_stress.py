@@ -10,7 +10,7 @@ import numpy as np
 
 from .equilibrium import carry
 from .fibres import Fibres, SectionLoad
-from .load_path import LoadPath, unloaded
+from .load_path import LoadPath
 from .plane_section import PlaneSection, Total, alone
 
 _BALANCE = 2e-7  # of the load
@@ -61,7 +61,7 @@ def _balance(
     # A bad guess can crush or rupture every fibre, which also balances a zero load. Reject that.
     if found.error <= tolerance and (size or found.stiffness.any()):
         return found.strains, True
-    start = unloaded(section)
+    start = section.unloaded
     if size:
         factor, start = LoadPath(section, forces).peak(start, enough=1.0)
         if factor < 1:

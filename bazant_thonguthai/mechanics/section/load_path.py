@@ -10,10 +10,8 @@ from functools import cached_property
 
 import numpy as np
 
-from .equilibrium import Attempt, Strained, carry, descent_step, find_equilibrium
-from .plane_section import PlaneSection
+from .equilibrium import BALANCE, Attempt, Strained, descent_step, find_equilibrium
 
-_TOLERANCE = 1e-7  # of the squash load
 NEGLIGIBLE = 1e-5  # of the squash load
 _FIRST_STEP, _GROWTH, _MAX_STRAIN = 3e-4, 1.4, 0.1  # of strain
 _SHORTEST_STEP, _MAX_STEPS = 2e-5, 300
@@ -45,12 +43,6 @@ class PathPoint(Attempt):
         return float(self.tangent.dot(self.whole_stiffness).dot(self.tangent))
 
 
-def unloaded(section: PlaneSection) -> np.ndarray:
-    """Return the strains caused by heat and prestress, with no load."""
-    nothing = np.zeros(section.size)
-    return carry(section, nothing, section.expanded(), _TOLERANCE * section.squash_load).strains
-
-
 class LoadPath:
     """The states in which the internal forces are a multiple of `forces + sway @ strains`.
 
@@ -64,7 +56,7 @@ class LoadPath:
         self._forces = forces
         self._sway = np.zeros((section.size, section.size)) if sway is None else sway
         self._identity = np.eye(section.size)
-        self._tolerance = _TOLERANCE * section.squash_load
+        self._tolerance = BALANCE * section.squash_load
         self._least = NEGLIGIBLE * section.squash_load / float(np.linalg.norm(forces))
 
     def peak(self, start: np.ndarray, enough: float = np.inf) -> tuple[float, np.ndarray]:

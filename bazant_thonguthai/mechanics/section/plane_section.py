@@ -5,9 +5,11 @@ so the searches in this package use it.
 """
 
 from collections.abc import Callable, Sequence
+from functools import cached_property
 
 import numpy as np
 
+from .equilibrium import BALANCE, carry
 from .fibres import Fibres, SectionLoad
 
 Total = Callable[[np.ndarray], np.ndarray]
@@ -80,6 +82,14 @@ class PlaneSection:
     def expanded(self) -> np.ndarray:
         """Return the elastic strains caused by heat and prestress, with no load."""
         return self.elastic(np.zeros(self.size))
+
+    @cached_property
+    def unloaded(self) -> np.ndarray:
+        """The strains caused by heat and prestress, with no load."""
+        nothing = np.zeros(self.size)
+        if not self.squash_load:
+            return nothing
+        return carry(self, nothing, self.expanded(), BALANCE * self.squash_load).strains
 
     def forces_of(self, load: SectionLoad) -> np.ndarray:
         moments = self._on_axes(load.moments) + load.axial * self._offset(load)

@@ -16,7 +16,7 @@ from ...physics.strength import SteelStrength
 from .bowing import is_bowed, least_load
 from .equilibrium import carry
 from .fibres import Fibres, SectionLoad
-from .load_path import NEGLIGIBLE, LoadPath, unloaded
+from .load_path import NEGLIGIBLE, LoadPath
 from .plane_section import PlaneSection
 from .slender import BucklingLength, Column, ModelColumn, MomentShape, SlicedColumn
 
@@ -62,7 +62,6 @@ def resistance(
     and the state at mid-height is returned. `guess` is the `plane` from a slightly earlier time.
     """
     section = PlaneSection(fibres, resisting=True)
-    start = unloaded(section) if section.squash_load else np.zeros(section.size)
 
     def result(
         factor: float, strains: np.ndarray, failure: Failure | None, bowed: bool = False
@@ -71,19 +70,19 @@ def resistance(
         return Resistance(1 / factor if factor else np.inf, failure, plane, stress, bowed)
 
     if not (load.axial or any(load.moments)):
-        return result(np.inf, start, None)
+        return result(np.inf, section.unloaded, None)
     earlier = None if guess is None else section.strains_of(np.array(guess), load)
     column = _column(section, load, buckling_length, moment_shape)
-    factor, strains, forces = _weakest(section, start, load, column, earlier)
-    bowed = column is not None and is_bowed(section, column, start)
+    factor, strains, forces = _weakest(section, load, column, earlier)
+    bowed = column is not None and is_bowed(section, column)
     if column and bowed:
-        resting = column.all_along(start)
-        worst = column.all_along(_imperfections(section, start, load, column, resting)[0])
+        resting = column.all_along(section.unloaded)
+        worst = column.all_along(_imperfections(section, load, column, resting)[0])
         if least := least_load(column, worst, resting, factor):
             return result(1 / least[0], column.at_middle(least[1]), "bowing", bowed)
     if factor == 0:
         return result(factor, strains, "no resistance", bowed)
-    if column and _carries(section, forces, start, strains, factor / SLENDER):
+    if column and _carries(section, forces, strains, factor / SLENDER):
         return result(factor, strains, "buckling", bowed)
     return result(factor, strains, _material_failure(section, strains), bowed)
 
@@ -107,7 +106,6 @@ def interaction(
     section = PlaneSection(fibres, resisting=True)
     if section.squash_load == 0:
         return np.zeros((points + 1, 2))
-    start = unloaded(section)
     direction = np.eye(section.dimension)[-1]
     if any(load.moments):
         direction = np.pad(load.moments, (0, section.dimension - len(load.moments)))
@@ -120,7 +118,7 @@ def interaction(
             axial, moment = load.axial, moment * load.axial / axial
         ray = replace(load, axial=axial, moments=tuple(moment * direction))
         column = _column(section, ray, buckling_length)
-        return _weakest(section, start, ray, column)[0] * np.array([axial, moment])
+        return _weakest(section, ray, column)[0] * np.array([axial, moment])
 
     angles = list(np.linspace(0, 2 * np.pi, 9))
     loop = [point(angle) for angle in angles[:-1]]
@@ -162,7 +160,6 @@ def _column(
 
 def _weakest(
     section: PlaneSection,
-    start: np.ndarray,
     load: SectionLoad,
     column: Column | None,
     earlier: np.ndarray | None = None,
@@ -174,24 +171,26 @@ def _weakest(
     """
     forces = section.forces_of(load)
     if section.squash_load == 0 or not forces.any():
-        return 0.0, start, forces
+        return 0.0, section.unloaded, forces
     if column is None:
-        path, peak = LoadPath(section, forces), (0.0, start)
-        if earlier is not None:
-            # The unloaded state of cracked concrete is not unique, but the elastic state is.
-            way = earlier - section.expanded()
-            step = _RESTART_STEP * float(np.linalg.norm(way))
-            peak = path.peak_above(earlier - _RESTART * way, step=step)
-        return *_confirmed(peak, path, start), forces
-    resting = column.all_along(start)
+        path = LoadPath(section, forces)
+        if earlier is None:
+            return *path.peak(section.unloaded), forces
+        # The unloaded state of cracked concrete is not unique, but the elastic state is.
+        way = earlier - section.expanded()
+        step = _RESTART_STEP * float(np.linalg.norm(way))
+        peak = path.peak_above(earlier - _RESTART * way, step=step)
+        return *(peak if peak[0] >= 1 else _confirmed(peak, path, section.unloaded)), forces
+    resting = column.all_along(section.unloaded)
     loaded = carry(column, column.forces, resting, NEGLIGIBLE * section.squash_load).strains
-    least = np.inf, start, forces
+    least = np.inf, section.unloaded, forces
     # The likeliest imperfection comes first, so that the other searches can stop early.
-    for error in _imperfections(section, start, load, column, loaded):
+    for error in _imperfections(section, load, column, loaded):
         path = LoadPath(column, column.forces + column.all_along(error), column.sway)
         # A column is loaded before it is heated. It never passes through lightly loaded hot states,
         # in which the hot outer layer cracks the core and may buckle alone.
-        factor, strains = _confirmed(path.peak_above(loaded, least[0]), path, resting, least[0])
+        peak = path.peak_above(loaded, least[0])
+        factor, strains = peak if peak[0] >= 1 else _confirmed(peak, path, resting, least[0])
         if factor < least[0]:
             least = factor, column.at_middle(strains), forces + error
     return least
@@ -200,19 +199,18 @@ def _weakest(
 def _confirmed(
     peak: tuple[float, np.ndarray], path: LoadPath, resting: np.ndarray, enough: float = np.inf
 ) -> tuple[float, np.ndarray]:
-    return peak if peak[0] >= 1 else max(path.peak(resting, enough), peak, key=itemgetter(0))
+    """Return the higher of a peak and that which is found from the unloaded state."""
+    return max(path.peak(resting, enough), peak, key=itemgetter(0))
 
 
-def _carries(
-    section: PlaneSection, forces: np.ndarray, start: np.ndarray, near: np.ndarray, factor: float
-) -> bool:
+def _carries(section: PlaneSection, forces: np.ndarray, near: np.ndarray, factor: float) -> bool:
     """Whether the section alone carries `factor` times `forces`. `near` is a first guess."""
     path = LoadPath(section, forces)
-    return (path.peak_above(near, factor)[0] or path.peak(start, factor)[0]) >= factor
+    return (path.peak_above(near, factor)[0] or path.peak(section.unloaded, factor)[0]) >= factor
 
 
 def _imperfections(
-    section: PlaneSection, start: np.ndarray, load: SectionLoad, column: Column, state: np.ndarray
+    section: PlaneSection, load: SectionLoad, column: Column, state: np.ndarray
 ) -> list[np.ndarray]:
     """Return the imperfection moments in both directions of each coordinate.
 
@@ -226,7 +224,9 @@ def _imperfections(
     errors = []
     for unit, radius, moment in zip(units, section.radius, moments, strict=True):
         for way in (unit, -unit):
-            answers = [section.respond(start + x * (axial + way))[0] for x in _TRIAL_STRAINS]
+            answers = [
+                section.respond(section.unloaded + x * (axial + way))[0] for x in _TRIAL_STRAINS
+            ]
             marks = np.array([[x[0], x @ way, np.linalg.norm(x)] for x in (forces, *answers)])
             marks = np.append(marks / section.squash_load, np.log([radius, moment]))
             if not any(np.allclose(marks, each, 0, _ALIKE) for each in seen):
