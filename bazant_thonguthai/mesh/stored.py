@@ -1,4 +1,4 @@
-"""The mesh in the folder of a run, so that the run goes on whatever the mesher would do now."""
+"""The mesh stored in a run's folder. A run resumes on it, even if the mesher has since changed."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -36,7 +36,7 @@ def notes_on(domain: Domain) -> dict[str, Any]:
 def folded_domain(
     case: Case, grading: Grading, planes: tuple[Mirror, ...], comm: MPI.Comm
 ) -> Domain:
-    """The symmetric part of a built-in section, cut from its whole as a resumed run cuts it."""
+    """Mesh the symmetric part of a built-in section, numbered as a resumed run numbers it."""
     arrays = None
 
     def unfold() -> dict[str, Any]:
@@ -78,7 +78,7 @@ def _arrays_of(body: Meshed, claimed: list[Ints]) -> dict[str, np.ndarray]:
 def stored_domain(
     case: Case, arrays: Mapping[str, np.ndarray] | None, notes: Mapping[str, Any], comm: MPI.Comm
 ) -> Domain:
-    """`arrays` are given on rank 0 only. Collective."""
+    """Rebuild a domain from the arrays of `mesh.h5`, which only rank 0 is given. Collective."""
     planes = tuple(Mirror(*each) for each in notes.get("planes", ()))
 
     def make() -> tuple[Meshed, Assigned]:
@@ -147,7 +147,7 @@ def _face_sources(arrays: Mapping[str, np.ndarray], notes: Mapping[str, Any]) ->
 
 
 def _format_1_bars(case: Case, cells: Cells, materials: tuple[str, ...]) -> Ints:
-    """That format did not store them: find them as it did."""
+    """Format 1 did not store each cell's bar, so find it in the way that release did."""
     if case.geometry.shape is None:
         from .imported.groups import _bars
 

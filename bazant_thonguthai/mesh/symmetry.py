@@ -1,4 +1,4 @@
-"""The mirror planes of a case, and the whole mesh that the part below them stands for."""
+"""The mirror planes of a case, and how the solved part of its mesh unfolds into the whole."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from .core.cells import Cells, Ints, Meshed, check_cell_count
 from .generate.built_in import faces_of, voids_among
 from .generate.outline import X, Y, Z, cuts_of, flat_faces
 
-# The faces that change places in the plane normal to each axis.
+# For each plane, by its axis, the pairs of faces that are mirror images.
 _OPPOSITES = {
     X: [("left", "right")],
     Y: [
@@ -30,7 +30,7 @@ _HISTORIES = ("gas", "surface", "incident_flux")
 def mirror_planes(case: Case) -> tuple[Mirror, ...]:
     """The planes about which a section or box, its bars and its [[boundary]] tables are symmetric.
 
-    Loads and sources are not looked at.
+    The caller must check the loads and sources.
     """
     shape = case.geometry
     if not isinstance(shape, Section):
@@ -64,7 +64,7 @@ def _middles(shape: Section) -> list[Mirror]:
 
 
 def bar_images(shape: Section, plane: Mirror) -> Ints | None:
-    """For each bar, the equal one that it is mirrored onto; None if some bar has none."""
+    """Return the index of each bar's mirror image, or None if some bar has no equal image."""
     bars = np.array([[*bar.at, bar.diameter] for bar in shape.bar]).reshape(-1, 3)
     names = np.array([bar.material for bar in shape.bar])
     images = bars if plane.axis == Z else plane.image(bars)
@@ -73,7 +73,7 @@ def bar_images(shape: Section, plane: Mirror) -> Ints | None:
 
 
 def unfolded(part: Meshed, planes: Sequence[Mirror], shape: Section) -> tuple[Meshed, Ints, Ints]:
-    """The whole mesh; the part's node for each of its nodes; the part's cell for each of its cells.
+    """Return the whole mesh, and the source in the part of each of its nodes and cells.
 
     The part's own nodes and cells come first, in their order.
     """
