@@ -42,8 +42,7 @@ class Recorder:
         self._is_fresh = True
         self._gatherer, view = FrameGatherer(analysis, is_spread=True), analysis.view
         self._index = Index(view.space.dim, view.nodes, view.cells, view.space.cell_nodes.shape[1])
-        self._frame_count = 0
-        self._is_index_stale = False  # on rank 0
+        self._is_index_stale = False  # every rank keeps the index, in case it fails alone
         self._history = HistoryText()
         self._not_on_disk: list[Path] = []  # written by this rank since the last checkpoint
         self._progress_due = 0.0
@@ -56,7 +55,7 @@ class Recorder:
         from_root = self._gatherer.from_root
         self.analysis.restore(map_arrays(checkpoint, lambda on, _, whole: from_root(on, whole)))
         self._is_fresh = False
-        self._frame_count = on_root(self.analysis.comm, self._index_stored_frames)
+        self._index = on_root(self.analysis.comm, self._index_stored_frames)
 
     def start(self) -> None:
         """Lay out the folder with the frames so far: the first, or those before the checkpoint."""
@@ -77,12 +76,12 @@ class Recorder:
             script = resources.files(output) / "templates" / "open_in_paraview.py.txt"
             self._write(names.PARAVIEW, script.read_bytes())
             self._write_index()
-            folder.drop_frames(self._frame_count)
+            folder.drop_frames(len(self._index))
 
         self._on_root(prepare)
         if self._is_fresh:
             self._write_arrays(names.MESH, self._gatherer.mesh())
-        if self._frame_count < len(analysis.peaks.rows):
+        if len(self._index) < len(analysis.peaks.rows):
             self._write_frame()
         self._on_root(finish)
         if self._is_fresh:
@@ -91,6 +90,7 @@ class Recorder:
     def frame(self) -> None:
         """Write the fields of the output time that the analysis has just reached."""
         self._write_frame()
+        self._is_index_stale = True
         self._on_root(self._note_progress_if_due)
 
     def checkpoint(self) -> None:
@@ -123,7 +123,7 @@ class Recorder:
                 self._write_index()
         self._write(names.SUMMARY, summary.to_json())
 
-    def _index_stored_frames(self) -> int:
+    def _index_stored_frames(self) -> Index:
         files = RunFiles(self._folder.path)
         for number, row in enumerate(self.analysis.peaks.rows):
             try:
@@ -131,15 +131,13 @@ class Recorder:
             except InputError as error:
                 if row["time_s"] != self.analysis.time:  # that one is written again
                     raise InputError(f"The run cannot be resumed: {error}") from None
-        return len(self._index)
+        return self._index
 
     def _write_frame(self) -> None:
         comm = self.analysis.comm
-        frame, name = self._gatherer.frame().compact(comm), names.frame_name(self._frame_count)
+        frame, name = self._gatherer.frame().compact(comm), names.frame_name(len(self._index))
         self._write_arrays(name, frame.nodes | frame.cells, on_nodes=list(frame.nodes))
-        self._frame_count += 1
-        if comm.rank == 0:
-            self._index.add(self.analysis.time, frame)
+        self._index.add(self.analysis.time, frame)
 
     def _write_arrays(
         self, name: str, blocks: dict[str, np.ndarray], on_nodes: Sequence[str] = ()
@@ -149,7 +147,6 @@ class Recorder:
             self._not_on_disk.append(written)
 
     def _note_progress_if_due(self) -> None:
-        self._is_index_stale = True
         if time.monotonic() >= self._progress_due:
             self._note_progress()
 
@@ -163,7 +160,7 @@ class Recorder:
 
     def _write_index(self) -> None:
         self._write(names.INDEX, self._index.text())
-        self._write(names.HISTORY, self._history.of(self.analysis.peaks.rows[: self._frame_count]))
+        self._write(names.HISTORY, self._history.of(self.analysis.peaks.rows[: len(self._index)]))
         self._is_index_stale = False
 
     def _write(self, name: str, content: str | bytes) -> None:
