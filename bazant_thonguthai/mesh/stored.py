@@ -19,6 +19,9 @@ from .domain import Assigned, Domain, built_in_mesh, named_faces, share_out
 from .generate.diagonal import above_diagonal
 from .symmetry import unfolded
 
+# On a coarser mesh, the skewed cells along the diagonal would add error and save no time.
+_MIN_CELLS_FOR_DIAGONAL = 2500
+
 
 def notes_on(domain: Domain) -> dict[str, Any]:
     """What `stored_domain` needs besides the arrays of `mesh.h5`."""
@@ -44,7 +47,8 @@ def folded_domain(
         assert isinstance(case.geometry, Section)
         used = tuple(plane for plane in planes if plane != DIAGONAL)
         part = built_in_mesh(case, grading, used)
-        if DIAGONAL in planes and (half := above_diagonal(part)):
+        is_large = len(part.cells.corners) >= _MIN_CELLS_FOR_DIAGONAL
+        if DIAGONAL in planes and is_large and (half := above_diagonal(part)):
             part, used = half, planes
         whole, nodes, cells = unfolded(part, used, case.geometry)
         faces, claimed, insulated = assign_boundaries(whole, *named_faces(case))

@@ -76,14 +76,20 @@ def test_the_frames_show_the_whole_square_and_its_stress_carries_the_load(tmp_pa
 
 
 @pytest.mark.parametrize(
-    "changes", [{"load": {"axial": "100 kN", "moment": "1 kN*m"}}, {"spalling": {"mode": "remove"}}]
+    "changes",
+    [
+        {"load": {"axial": "100 kN", "moment": "1 kN*m"}},
+        {"spalling": {"mode": "remove"}},
+        {"numerics": {"accuracy": "draft"}},
+    ],
 )
-def test_a_moment_or_flaking_leaves_the_diagonal_unused(changes):
+def test_a_moment_flaking_or_a_coarse_mesh_leaves_the_diagonal_unused(changes):
     assert Analysis(square(["left", "bottom"], **changes), MPI.COMM_WORLD).view.copies == 1
 
 
 @pytest.mark.parametrize("ranks", [2, pytest.param(3, marks=pytest.mark.long)])
-def test_it_resumes_on_more_ranks(on_ranks, tmp_path, ranks):
+def test_it_resumes_on_more_ranks(on_ranks, tmp_path, monkeypatch, ranks):
+    monkeypatch.setattr("bazant_thonguthai.mesh.stored._MIN_CELLS_FOR_DIAGONAL", 0)
     case = square(["left", "bottom"], numerics={"accuracy": "draft"})
     stop_at(case, tmp_path, 400)
     done = on_ranks(ranks, *PROGRAM, "run", tmp_path / "case.toml", "--resume", "--no-report")
