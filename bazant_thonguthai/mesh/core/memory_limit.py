@@ -7,8 +7,8 @@ import resource
 from contextlib import suppress
 from pathlib import Path
 
-BYTES_TO_MESH_A_CELL = 700  # all on rank 0
-BYTES_TO_SOLVE_A_CELL = 1500  # at the least; shared among the ranks
+BYTES_TO_MESH_A_CELL = 700  # on rank 0, unless the mesh is a tensor grid
+BYTES_TO_SOLVE_A_CELL = 1200  # at least; divided among the ranks
 
 
 def cells_that_fit(ranks: int) -> int:
