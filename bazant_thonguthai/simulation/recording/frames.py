@@ -26,7 +26,8 @@ class FrameGatherer:
     def __init__(self, analysis: Analysis, is_spread: bool = False) -> None:
         self._analysis, self._view, self._is_spread = analysis, analysis.view, is_spread
         space, folding = self._view.space, analysis.domain.folding
-        self.part_chunk_rows = _CHUNK_ROWS
+        # Longer chunks compress a little better, and one rank has no work to share out.
+        self.part_chunk_rows = _CHUNK_ROWS * (1 if space.comm.size > 1 else 8)
         self._totals = {"nodes": space.total_nodes, "cells": space.total_cells}
         numbers = {"nodes": space.input_nodes[: space.size], "cells": space.input_cells}
         self._solved = {
@@ -35,7 +36,7 @@ class FrameGatherer:
         }
         # In one long chunk, gzip finds the mirror images of a small symmetric part.
         is_repeated = folding and space.total_nodes < _GZIP_WINDOW
-        self.chunk_rows = _CHUNK_ROWS * (self._view.copies if is_repeated else 1)
+        self.chunk_rows = self.part_chunk_rows * (self._view.copies if is_repeated else 1)
         self._images = {on: self._images_of(on) for on in self._totals} if folding else {}
 
     def to_blocks(self, on: str, own: np.ndarray) -> np.ndarray:
