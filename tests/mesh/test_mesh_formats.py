@@ -280,9 +280,9 @@ def test_either_kind_of_cgroup_is_read(tmp_path, line, file):
 
 
 def test_ranks_on_one_machine_share_its_memory(monkeypatch):
-    monkeypatch.setattr(memory_limit, "cgroup_limits", lambda _: [3_000_000])
+    monkeypatch.setattr(memory_limit, "cgroup_limits", lambda _: [2_400_000])
     for name in ("OMPI_COMM_WORLD_LOCAL_SIZE", "MPI_LOCALNRANKS", "SLURM_STEP_NUM_NODES"):
         monkeypatch.delenv(name, raising=False)
     assert memory_limit.cells_that_fit(1) == memory_limit.cells_that_fit(8) == 2000
-    monkeypatch.setenv("MPI_LOCALNRANKS", "4")
-    assert memory_limit.cells_that_fit(8) == 4000
+    monkeypatch.setenv("MPI_LOCALNRANKS", "5")
+    assert memory_limit.cells_that_fit(8) == 3200
