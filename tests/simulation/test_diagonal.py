@@ -80,11 +80,15 @@ def test_the_frames_show_the_whole_square_and_its_stress_carries_the_load(tmp_pa
     [
         {"load": {"axial": "100 kN", "moment": "1 kN*m"}},
         {"spalling": {"mode": "remove"}},
-        {"numerics": {"accuracy": "draft"}},
     ],
 )
-def test_a_moment_flaking_or_a_coarse_mesh_leaves_the_diagonal_unused(changes):
+def test_a_moment_or_flaking_leaves_the_diagonal_unused(changes):
     assert Analysis(square(["left", "bottom"], **changes), MPI.COMM_WORLD).view.copies == 1
+
+
+def test_a_coarse_mesh_leaves_the_diagonal_unused():
+    view = Analysis(square("all", numerics={"accuracy": "draft"}), MPI.COMM_WORLD).view
+    assert (view.copies, view.space.total_cells < 2500) == (4, True)
 
 
 @pytest.mark.parametrize("ranks", [2, pytest.param(3, marks=pytest.mark.long)])
