@@ -8,7 +8,7 @@ from .space import Space
 
 _CANDIDATES = 12  # facets tried for each point: those with the nearest centres
 _CHUNK = 2_000
-_FEW = 5_000_000  # pairs of a point and a facet: trying them all is quicker than importing a tree
+_MAX_DIRECT_PAIRS = 5_000_000  # point-facet pairs; up to this, importing a tree takes longer
 
 
 class Depth:
@@ -19,7 +19,7 @@ class Depth:
         cells, sides = np.nonzero(exposure >= 0)
         order = space.input_cells[cells] * space.cell_facets.shape[1] + sides
         own = space.points[space.facet_nodes(cells, sides)], exposure[cells, sides], order
-        # Every rank keeps the whole heated surface, in an order that is the same on any number.
+        # Every rank keeps the whole heated surface, in an order independent of the rank count.
         corners, exposure, order = map(np.concatenate, zip(*space.comm.allgather(own), strict=True))
         self._corners, self._exposure = corners[np.argsort(order)], exposure[np.argsort(order)]
 
@@ -52,7 +52,7 @@ class Depth:
         """The facets with the nearest centres, for these points out of the `wanted` in all."""
         if len(self._corners) <= _CANDIDATES:
             return np.tile(np.arange(len(self._corners)), (len(points), 1))
-        if len(self._corners) * wanted > _FEW:
+        if len(self._corners) * wanted > _MAX_DIRECT_PAIRS:
             return np.sort(self._tree.query(points, _CANDIDATES)[1], axis=1)
         centres = self._corners.mean(axis=1)
         squares = sum((x[:, None] - y) ** 2 for x, y in zip(points.T, centres.T, strict=True))
@@ -66,7 +66,7 @@ class Depth:
 
 
 def _joined(segments: np.ndarray) -> np.ndarray:
-    """The same surface in fewer segments: those that continue each other along x or y are one."""
+    """Merge consecutive collinear segments that run along x or y."""
     is_parallel = segments[:, 0] == segments[:, 1]
     joined = [segments[~is_parallel.any(axis=1)]]
     for across, along in ((0, 1), (1, 0)):

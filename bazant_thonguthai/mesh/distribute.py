@@ -109,7 +109,7 @@ class LocalPart:
     """Selects this rank's part of data that is numbered as in the whole mesh."""
 
     def __init__(self, mesh: dolfinx.mesh.Mesh, held: int) -> None:
-        """This rank gave `held` cells to `create_mesh`. Collective."""
+        """`held` is the number of cells that this rank passed to `create_mesh`. Collective."""
         topology = mesh.topology
         self._original = np.asarray(topology.original_cell_index)
         self._cells = BlockAccess(mesh.comm, held, self._original)
@@ -118,7 +118,7 @@ class LocalPart:
         self._facets = facets.reshape(len(self._original), -1)
 
     def cell_values(self, values: Ints | None) -> NDArray[np.int32]:
-        """`values` has one entry for each cell that this rank gave. Collective."""
+        """Send each cell's value to its owner. `values` covers the `held` cells. Collective."""
         return self._cells.read(np.asarray([] if values is None else values, np.int32))
 
     def facets(self, sides: Ints) -> NDArray[np.int32]:

@@ -75,7 +75,7 @@ def build_domain(case: Case, grading: Grading | None, comm: MPI.Comm) -> Domain:
         if case.geometry.shape is not None:
             body = built_in_mesh(case, grading)
         else:
-            body = _refined(case, _users(case, source), grading)
+            body = _refined(case, _user_mesh(case, source), grading)
             _imported_file.cache_clear()
         assigned = assign_boundaries(body, *named_faces(case))
         if case.geometry.shape is None:
@@ -90,7 +90,7 @@ def find_strata(case: Case, comm: MPI.Comm) -> SurfaceLayers | None:
     source = _gathered(case)
 
     def find() -> SurfaceLayers | None:
-        body = _users(case, source)
+        body = _user_mesh(case, source)
         porous = {name for name, table in case.material.items() if table.is_porous}
         return strata_of(body, heated, porous) if (heated := _heated(case, body)) else None
 
@@ -177,19 +177,19 @@ def _gathered(case: Case) -> RawMesh | None:
     return gather_mesh(shape.mesh, shape.cell_tags, shape.facet_tags)
 
 
-def _users(case: Case, source: RawMesh | None) -> Meshed:
+def _user_mesh(case: Case, source: RawMesh | None) -> Meshed:
     shape: Any = case.geometry
     anchored = tuple((name, material.anchored) for name, material in case.materials().items())
     if source:
         body = import_body(source, shape.unit, shape.axisymmetric, dict(anchored), shape.material)
     else:
         settings = shape.unit, shape.axisymmetric, anchored, shape.material
-        body = _imported_file(shape.mesh, _edition(shape.mesh), *settings)
+        body = _imported_file(shape.mesh, _file_version(shape.mesh), *settings)
     exposed = [face for boundary in case.boundary for face in boundary.faces]
     return with_mirrors(replace(body, warnings=body.warnings[:]), shape.mirror, exposed, case.load)
 
 
-def _edition(path: Path) -> object:
+def _file_version(path: Path) -> object:
     with suppress(OSError):
         return path.stat().st_mtime_ns, path.stat().st_size
     return None

@@ -19,7 +19,7 @@ _ROUNDING = 1e-11  # of the volume of a cell that is far smaller than its distan
 
 
 class Space:
-    """Arrays over nodes hold the owned ones; arrays over cells hold the owned cells."""
+    """The scalar Q1 space. Unless stated, arrays cover this rank's own nodes or cells."""
 
     def __init__(self, mesh: dolfinx.mesh.Mesh, axisymmetric: bool) -> None:
         self.mesh, self.comm, self.axisymmetric = mesh, mesh.comm, axisymmetric
@@ -62,7 +62,7 @@ class Space:
 
     @cached_property
     def corners(self) -> fem.FunctionSpace:
-        """One such space, which is kept. The first use is collective."""
+        """A cached `new_corner_space`. The first use is collective."""
         return self.new_corner_space()
 
     @property

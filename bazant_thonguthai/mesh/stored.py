@@ -24,7 +24,7 @@ _MIN_CELLS_FOR_DIAGONAL = 2500
 
 
 def notes_on(domain: Domain) -> dict[str, Any]:
-    """What `stored_domain` needs besides the arrays of `mesh.h5`."""
+    """The metadata that `stored_domain` needs in addition to the arrays of `mesh.h5`."""
     return {
         "materials": domain.materials,
         "faces": list(domain.faces),

@@ -15,8 +15,8 @@ from ..errors import InputError
 from .core.cells import millimetres
 
 _DIRECTIONS = 360
-_SLACK = 1e-6  # tolerance for lying on a plane of symmetry, relative to the body's size
-_LEAK = 1e-5  # the fraction of the radiation that may escape through rounding errors
+_PLANE_TOLERANCE = 1e-6  # tolerance for lying on a plane of symmetry, relative to the body's size
+_MAX_LEAK = 1e-5  # the fraction of the radiation that may escape through rounding errors
 
 
 class Rim(NamedTuple):
@@ -63,7 +63,7 @@ def exchange_areas(rim: Rim) -> Any:
         sent[first] = sent[first + 1] = 0.0
         leaks += np.bincount(piece, sent, len(leaks))
     lengths = np.linalg.norm(near.ends[:, 1] - near.ends[:, 0], axis=1)
-    if leaks.sum() > _LEAK * lengths[is_real_wall].sum():
+    if leaks.sum() > _MAX_LEAK * lengths[is_real_wall].sum():
         worst = (leaks / lengths).argmax()
         raise _not_enclosed(near.table[worst], near.ends[worst].mean(axis=0))
     return (areas + areas.T) / 2
@@ -95,14 +95,14 @@ def _unfolded(rim: Rim) -> tuple[Rim, int]:
 
     Also returns the number of original pieces, which come first.
     """
-    slack = _SLACK * np.ptp(rim.ends, axis=(0, 1)).max()
+    slack = _PLANE_TOLERANCE * np.ptp(rim.ends, axis=(0, 1)).max()
     mirrors = _mirrors(rim, slack)
     for mirror in mirrors:
         rim = rim.only((mirror.height(rim.ends) < -slack).any(axis=1))
     images = [mirror.image(rim) for mirror in mirrors] + [
         one.image(other.image(rim))
         for one, other in combinations(mirrors, 2)
-        if abs(one.normal @ other.normal) < _SLACK
+        if abs(one.normal @ other.normal) < _PLANE_TOLERANCE
     ]
     return Rim(*map(np.concatenate, zip(rim, *images, strict=True))), len(rim.ends)
 

@@ -22,7 +22,7 @@ CASE, DESCRIPTION, CHECKPOINT = "case.toml", "description.json", "checkpoint.h5"
 REPORT, PARAVIEW, FRAMES = "report.html", "open_in_paraview.py", "frames"
 MEMBER = "member.json"
 SECTION = "section_at_failure.json"
-# The summary is first, so that it is the first to go when a folder is cleared.
+# The summary is listed first, so that it is removed first when a folder is cleared.
 _OURS = (
     SUMMARY,
     CHECKPOINT,

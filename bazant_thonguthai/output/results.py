@@ -139,7 +139,7 @@ class RunFiles:
 
     def frame(self, index: int) -> Frame:
         def read(path: Path) -> Frame:
-            fields, frame = _having(read_hdf5(path), "temperature_C"), Frame({}, {})
+            fields, frame = _with_keys(read_hdf5(path), "temperature_C"), Frame({}, {})
             on_nodes = list(fields.pop("on_nodes", FORMAT_1_ON_NODES))
             for name, values in fields.items():
                 on = "nodes" if name in on_nodes else "cells"
@@ -156,12 +156,12 @@ class RunFiles:
 
     @cached_property
     def mesh(self) -> dict[str, np.ndarray]:
-        return _read(self.path(names.MESH), lambda path: _having(read_hdf5(path), *_MESH_KEYS))
+        return _read(self.path(names.MESH), lambda path: _with_keys(read_hdf5(path), *_MESH_KEYS))
 
     @cached_property
     def description(self) -> dict[str, Any]:
         path = self.path(names.DESCRIPTION)
-        found = _read(path, lambda path: _having(_read_json(path), *_DESCRIPTION_KEYS))
+        found = _read(path, lambda path: _with_keys(_read_json(path), *_DESCRIPTION_KEYS))
         return found if "fields" in found else from_description_1(found)
 
     def loaded_section(self) -> LoadedSection | None:
@@ -197,7 +197,7 @@ def open_results(folder: str | os.PathLike[str]) -> Results:
 def _read_summary(path: Path) -> Summary:
     from pydantic import TypeAdapter, ValidationError
 
-    entries = _having(_read_json(path), "format")
+    entries = _with_keys(_read_json(path), "format")
     check_format(entries["format"], path)
     try:
         return TypeAdapter(Summary).validate_python(entries)
@@ -208,10 +208,10 @@ def _read_summary(path: Path) -> Summary:
 
 def _read_history(path: Path) -> dict[str, np.ndarray]:
     rows = history.parse(path.read_text("utf-8-sig"))
-    return _having(history.columns(rows), "time_s", "max_temperature_C", "max_pressure_MPa")
+    return _with_keys(history.columns(rows), "time_s", "max_temperature_C", "max_pressure_MPa")
 
 
-def _having[T](entries: dict[str, T], *keys: str) -> dict[str, T]:
+def _with_keys[T](entries: dict[str, T], *keys: str) -> dict[str, T]:
     if missing := [key for key in keys if key not in entries]:
         raise ValueError(f"it has no {missing[0]}")
     return entries

@@ -1,4 +1,4 @@
-"""The sources and the terms that a user adds to the weak form, and the checks of them."""
+"""The sources and terms that a user adds to the weak form, and their validation."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -15,14 +15,14 @@ from ..physics.symbolic import Value
 
 
 class Balance(NamedTuple):
-    """One term of each conservation law."""
+    """A pair of values: one for the heat balance and one for the water balance."""
 
     heat: Value
     water: Value
 
 
 class Unknowns(NamedTuple):
-    """At the end of the step, in UFL. The last two are 0 in a material with no pores."""
+    """The unknowns at the end of the step, in UFL. Without pores, pressure and water are 0."""
 
     temperature: Value  # K
     pressure: Value  # Pa
@@ -53,7 +53,7 @@ class Additions:
         return {name: each for name, each in vars(self).items() if each is not None}
 
     def fingerprint(self) -> str:
-        """Changes with the code of the functions. It is empty if there are none."""
+        """A digest of the functions' code, or an empty string if there are no functions."""
         return ", ".join(f"{name}: {function_digest(x)}" for name, x in self.given().items())
 
     def check_unchanged(self, fingerprint: str) -> None:

@@ -15,22 +15,24 @@ from .stepping import Tolerances
 
 @dataclass(frozen=True)
 class Method:
+    """The numerical settings of the transport solver."""
+
     scheme: Literal["adaptive", "paper"]
     time_step: float | None
     tolerances: Tolerances
-    residual: float  # K or kg/m³ in any row
+    residual: float  # tolerance on each row of the residual, in K or kg/m³
     backend: Literal["fast", "dolfinx"] = "fast"
-    removal: str | None = None  # the spalling mode, if it takes cells away
+    removal: str | None = None  # the spalling mode, if that mode removes cells
 
 
 def is_isotropic(scheme: str) -> bool:
-    """Whether the weak form is known to favour no direction, as an edited one may."""
+    """Whether the weak form is known to be isotropic. An edited form may not be."""
     return mismatch(scheme) is None
 
 
 def solver_for(problem: Problem, method: Method) -> tuple[StepSolver, list[str]]:
-    """With a warning if it is not the backend that was asked for. Collective."""
-    limits, why = _beyond_dolfinx(problem, method), ""
+    """Return the step solver, and a warning if the backend had to be changed. Collective."""
+    limits, why = _unsupported_by_dolfinx(problem, method), ""
     if method.backend == "fast":
         try:
             return fast_solver(problem, method.scheme, method.residual), []
@@ -46,12 +48,12 @@ def solver_for(problem: Problem, method: Method) -> tuple[StepSolver, list[str]]
     from .reference import ReferenceSolver  # most runs need not load DOLFINx's PETSc assembly
 
     solver = ReferenceSolver(Body(problem, ExpressionLaw), method.scheme, method.residual)
-    cure = 'To ask for it, and drop this warning, write numerics.backend = "dolfinx".'
+    cure = 'To select it and silence this warning, write numerics.backend = "dolfinx".'
     return solver, [why + cure] if why else []
 
 
-def _beyond_dolfinx(problem: Problem, method: Method) -> list[tuple[str, str]]:
-    """What the case has that is no part of the weak form, and how to do without it."""
+def _unsupported_by_dolfinx(problem: Problem, method: Method) -> list[tuple[str, str]]:
+    """The features of the case that the "dolfinx" backend lacks, each with a remedy."""
     found = []
     if method.removal:
         feature = f'the removal of spalled concrete (spalling.mode = "{method.removal}")'

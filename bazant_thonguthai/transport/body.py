@@ -1,4 +1,4 @@
-"""The part of the mesh that is still in place: its materials and its surfaces, node by node."""
+"""The unspalled part of the mesh, with the nodal volumes and areas of its materials and faces."""
 
 from dataclasses import dataclass, replace
 
@@ -13,31 +13,31 @@ from .pointwise import ArrayLaw, Law
 from .problem import Problem
 from .state import Potentials, Rows, Snapshot
 
-_DRIEST = 1e-3  # Pa; at 0 the isotherm has no slope, and a sealed body no unique pressure
+_MIN_INITIAL_PRESSURE = 1e-3  # Pa; at 0, ∂Φ/∂P = 0 and a sealed body has no unique P
 
 
 @dataclass
 class Region:
-    """One material."""
+    """The cells and nodes of one material."""
 
     laws: NodalLaws
     cells: np.ndarray
-    nodes: np.ndarray | slice  # those it touched at the start; a slice if that is all of them
-    volumes: np.ndarray  # their shares of what is left of it
+    nodes: np.ndarray | slice  # the material's initial nodes; a slice if it has all nodes
+    volumes: np.ndarray  # each node's share of the material's remaining volume
     live_cells: np.ndarray
 
     def remaining(self) -> np.ndarray:
-        """For those who must ask anew, since `live_cells` is replaced when some go."""
+        """The current `live_cells`, for use as a callback: removing cells replaces that array."""
         return self.live_cells
 
     def among(self, places: np.ndarray) -> np.ndarray:
-        """The nodes at these places in its own list."""
+        """Convert indices into `nodes` to node numbers of the mesh."""
         return places if isinstance(self.nodes, slice) else self.nodes[places]
 
 
 @dataclass(frozen=True)
 class Surface:
-    """The nodes under one exposure, and their shares of its area."""
+    """The nodes under one boundary condition, and each node's share of the area."""
 
     nodes: np.ndarray
     areas: np.ndarray  # for heat
@@ -45,6 +45,8 @@ class Surface:
 
 
 class Body:
+    """The materials and boundary conditions on the mesh. Cells are `live` until they spall."""
+
     def __init__(self, problem: Problem, compiled: type[ArrayLaw]) -> None:
         self.problem, self._compiled = problem, compiled
         self.space = space = Space(problem.mesh, problem.axisymmetric)
@@ -63,9 +65,8 @@ class Body:
         self.cavities = None
         if any(exposure.cavity for exposure in problem.exposures):
             self.cavities = Cavities(space, problem.exposures, self.side_exposure)
-        self._fire_before = np.full(
-            space.cells, -1, np.int16
-        )  # the exposure in front of a lost cell
+        # For each removed cell, the exposure of the nearest heated face; otherwise -1.
+        self._removed_exposure = np.full(space.cells, -1, np.int16)
 
         self.regions = []
         for index, material in enumerate(problem.materials.values()):
@@ -77,7 +78,7 @@ class Body:
         self.heated = [i for i, exposure in enumerate(problem.exposures) if exposure.heats]
         self._outlets = self._find_outlets()
         self._measure()
-        self.depth = self.present_depth()  # below the original faces, from here on
+        self.depth = self.present_depth()  # stays measured from the original faces
         self.start = self._initial_snapshot()
 
     def compile(self, law: Law, parameters: object, inputs: int) -> ArrayLaw:
@@ -85,28 +86,28 @@ class Body:
         return self._compiled(law, parameters, inputs, self.space.comm)
 
     def present_depth(self) -> Depth:
-        """Below the heated surface as it is now. Collective."""
+        """The depth below the current heated surface, after any spalling. Collective."""
         is_heated = np.isin(self.side_exposure, self.heated) & self.live[:, None]
         return Depth(self.space, np.where(is_heated, self.side_exposure, -1))
 
     def remove(self, cells: np.ndarray) -> None:
-        """Take cells away. What they uncover meets the condition of the face they lay behind."""
+        """Remove cells. Each uncovered side takes the condition of the nearest heated face."""
         space = self.space
-        self._fire_before[cells] = self.depth.locate(space.centres[cells])[1]
+        self._removed_exposure[cells] = self.depth.locate(space.centres[cells])[1]
         self.live = self.live & ~cells
-        uncovered = space.across(self._fire_before + 1).astype(np.int16) - 1
+        uncovered = space.across(self._removed_exposure + 1).astype(np.int16) - 1
         self.side_exposure = np.where(uncovered >= 0, uncovered, self.initial_side_exposure)
         self._side_openness = np.where(uncovered >= 0, space.across(self._openness()), 1)
         if self.cavities:
-            self.cavities.breach(self._fire_before, self.side_exposure)
+            self.cavities.breach(self._removed_exposure, self.side_exposure)
         self._measure()
 
     def _openness(self) -> np.ndarray:
-        """For each lost cell, the opening that it leaves as a share of the sides that it bares.
+        """For each removed cell, the projected area of the sides it uncovers over their true area.
 
-        A slanting surface is a staircase of cells, with more area than it really has, and a slot
-        lets in only the heat that passes its mouth. Without this the fire would grow with the
-        roughness of the mesh.
+        The mesh represents a sloping surface as a staircase, which has too much area, and a slot
+        admits only the heat that passes its opening. Without this factor, the heat input would grow
+        with the roughness of the meshed surface.
         """
         space = self.space
         cells, sides = np.nonzero((space.across(self.live) > 0) & ~self.live[:, None])
@@ -150,7 +151,7 @@ class Body:
         return start
 
     def _initial_unknowns(self) -> Potentials:
-        """Where porous materials meet, P is the mean of theirs by volume."""
+        """The initial θ and P. Where porous materials meet, P is their volume-weighted mean."""
         start, size = self.problem.start, self.space.size
         depths = self.depth.of_nodes[:size] if len(start.depths) > 1 else np.zeros(size)
         pressure = np.zeros(size)
@@ -158,7 +159,9 @@ class Body:
             if name in start.pressures:
                 own = np.interp(depths[region.nodes], start.depths, start.pressures[name])
                 pressure[region.nodes] += own * (region.volumes / self.porous_volumes[region.nodes])
-        return Potentials(np.interp(depths, start.depths, start.theta), pressure.clip(_DRIEST))
+        return Potentials(
+            np.interp(depths, start.depths, start.theta), pressure.clip(_MIN_INITIAL_PRESSURE)
+        )
 
     def water(self, snapshot: Snapshot) -> np.ndarray:
         """w at the nodes; at an interface, the mean of the porous materials by volume."""
@@ -168,15 +171,16 @@ class Body:
         return mass / np.where(self.porous_volumes > 0, self.porous_volumes, np.inf)
 
     def exposed_sides(self, exposure: int) -> tuple[np.ndarray, np.ndarray]:
-        """Which sides of which cells exchange heat with that exposure, and which vapour."""
+        """Two masks over the sides of cells: for heat and for vapour exchange with `exposure`."""
         is_bare = (self.side_exposure == exposure) & self.live[:, None]
         is_vent = (self._outlets == exposure) & (self.side_exposure < 0) & self.live[:, None]
         return is_bare, (is_bare | is_vent) & self.porous_cells[:, None]
 
     def _find_outlets(self) -> np.ndarray:
-        """For each side of each cell, the exposure to which a vented cover opens it, or −1.
+        """For each side under a vented cover, the exposure that receives its vapour; else −1.
 
-        That is the nearest exposed face of such a cover. If none is exposed, it is the first fire.
+        Vapour goes to the nearest exposed face of a vented cover. If no cover has an exposed face,
+        it goes to the first heated boundary.
         """
         space, problem = self.space, self.problem
         is_vented = np.array([material.vented for material in problem.materials.values()])
@@ -200,6 +204,7 @@ class Body:
         return space.accumulate(space.cell_nodes[cells], space.corner_volumes[cells])
 
     def _measure(self) -> None:
+        """Compute the nodal volumes and areas of the remaining cells."""
         space = self.space
         self.volumes, self.porous_volumes = np.zeros((2, space.size))
         for region in self.regions:

@@ -1,7 +1,7 @@
 """Radiation across the voids of a plane section.
 
-A wall emits through the weak form's `exchange`, as any face does. What it absorbs depends on
-all the other walls of its void, and is found here, in each of Newton's iterations.
+A cavity wall emits through the weak form's `radiation` term, like any other face. The radiation
+that it absorbs depends on all walls of the void, and is computed here in each Newton iteration.
 """
 
 from typing import NamedTuple
@@ -16,17 +16,20 @@ from ..mesh.view_factors import Rim, exchange_areas
 from ..physics.exposure import STEFAN_BOLTZMANN, Exposure, grey_absorption
 from ..runtime.parallel import on_root
 
-_MOST_NODES = 4_000  # round one void, whose matrix is dense
+_MAX_NODES = 4_000  # around one void, because its radiation matrix is dense
 
 
 class _Void(NamedTuple):
-    patches: np.ndarray  # all of its own
-    nodes: np.ndarray  # those of them that this rank owns
-    absorption: np.ndarray  # for each such node, from the σθ⁴ of each patch
+    patches: np.ndarray  # all patches of the void
+    nodes: np.ndarray  # the nodes of those patches that this rank owns
+    absorption: np.ndarray  # matrix from σθ⁴ of each patch to the heat absorbed at `nodes`
 
 
 class Cavities:
-    """Each node on a wall is a patch, made of half of each side there. All is collective."""
+    """Radiation exchange between cavity walls. All methods are collective.
+
+    Each wall node has one patch, which consists of half of each adjacent side.
+    """
 
     def __init__(self, space: Space, exposures: list[Exposure], side_exposure: np.ndarray) -> None:
         tables = [index for index, each in enumerate(exposures) if each.cavity]
@@ -59,9 +62,10 @@ class Cavities:
         self._closed = self._voids
 
     def breach(self, fire: np.ndarray, side_exposure: np.ndarray) -> None:
-        """Give all the walls of a void that has lost one to the fire that broke in, in place.
+        """Where spalling has opened a void, expose all its walls to the fire.
 
-        `fire` is the exposure that each lost cell lay behind, and −1 for the others.
+        `fire` is the exposure in front of each removed cell, and −1 for other cells.
+        `side_exposure` is changed in place.
         """
         entering = np.full(len(self._voids), -1)
         np.maximum.at(entering, self._void_of_side, fire[self._cells])
@@ -72,7 +76,7 @@ class Cavities:
         side_exposure[self._cells[is_open], self._sides[is_open]] = by_side[is_open]
 
     def absorbed(self, theta: np.ndarray) -> np.ndarray:
-        """By each node [W/m]."""
+        """The radiation absorbed at each node [W/m]."""
         own = theta[self._nodes]
         return self._spread(STEFAN_BOLTZMANN * abs(own) ** 3 * own)
 
@@ -91,7 +95,7 @@ class Cavities:
 
 
 def _surface(space: Space, side_exposure: np.ndarray) -> list[np.ndarray]:
-    """The halves of all ranks' outer sides: their ends, their node's number and their exposure."""
+    """The end points, node number and exposure of each half of an exterior side, on all ranks."""
     cells, sides = np.nonzero(space.across(np.ones(space.cells)) == 0)
     nodes = space.facet_nodes(cells, sides)
     along = space.points[nodes[:, 1]] - space.points[nodes[:, 0]]
@@ -116,9 +120,9 @@ def _absorptions(rim: Rim, emissivity: np.ndarray) -> list[tuple[np.ndarray, np.
     emitting = np.bincount(walls.patch, lengths * emissivity[walls.table])
     exchange = exchange_areas(rim)
     count, void = connected_components(exchange, directed=False)
-    if (most := np.bincount(void).max()) > _MOST_NODES:
+    if (most := np.bincount(void).max()) > _MAX_NODES:
         raise InputError(
-            f"A cavity has {most:,} nodes round it, and the limit is {_MOST_NODES:,}. "
+            f"A cavity has {most:,} nodes on its walls, and the limit is {_MAX_NODES:,}. "
             "Use larger cells there, or model a symmetric part of the body."
         )
     return [

@@ -1,4 +1,4 @@
-"""The quantities that the weak form is written in. `StepForm` makes them and gives them values."""
+"""The quantities that appear in the weak form. `StepForm` creates them and sets their values."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -23,9 +23,9 @@ class Solid:
 
     tag: int
     material: Material
-    # w jumps between porous materials, so it has a component for each. This picks the material's.
+    # Selects this material's component of w, which is discontinuous between porous materials.
     own: Callable[[Value], Value]
-    memories: Sequence[Value]  # θ_max and what else its laws remember
+    memories: Sequence[Value]  # history variables of the laws, such as θ_max
     lagged_memories: Sequence[Value]
     sensible_heat: Callable[[Value], Value]  # θ -> ∫ ρ_s C_s dθ
     sensible_heat_old: Value
@@ -45,16 +45,18 @@ class Face(NamedTuple):
 
 @dataclass(frozen=True)
 class StepFields:
+    """The functions, constants, materials and faces of one time step."""
+
     scheme: str
     new: ufl.Coefficient  # the unknowns (w, θ, P)
-    old: ufl.Coefficient  # the state that rates are measured from
-    lagged: ufl.Coefficient  # the state that the laws are evaluated at
+    old: ufl.Coefficient  # the state from which rates are measured
+    lagged: ufl.Coefficient  # the state at which λ, κ and h_α are evaluated
     dt: Value  # from `old` to `new`
     sign: Value
     circumference: Value
     solids: Sequence[Solid]
     heat_faces: Sequence[Face]
-    vapour_faces: Sequence[Face]  # of porous cells only, and also those under a vented cover
+    vapour_faces: Sequence[Face]  # faces of porous cells, including those under a vented cover
     cells: Entities | None
     facets: Entities | None
 

@@ -1,4 +1,4 @@
-"""Heat and water flowing through one body: the owner of all that is built on its mesh."""
+"""Heat and moisture transport in one body: its solver, time stepper and water balance."""
 
 from functools import cached_property
 
@@ -15,10 +15,10 @@ from .stepping import Stepper
 
 
 class Flow:
-    """All methods are collective."""
+    """The transport analysis of a run. All methods are collective."""
 
     def __init__(self, problem: Problem, method: Method) -> None:
-        # Freeing one large block makes glibc keep later ones, and spares each step its page faults.
+        # After one large block is freed, glibc reuses freed memory, which avoids page faults.
         np.empty(6 << 20, dtype=np.uint8)
         is_paper = method.scheme == "paper"
         additions = {
@@ -36,7 +36,7 @@ class Flow:
         self._water_scale = water_scale(self.newton)
         heated = [self.body.surfaces[index].areas.sum() for index in self.body.heated]
         (self._heated_area,) = self.body.space.sum(sum(heated))
-        self._with_flakes = 0.0  # of the water that is lost
+        self._spalled_water = 0.0  # the part of the lost water that left in spalled cells
         self.stepper = Stepper(self.newton, method.time_step, method.tolerances, not is_paper)
 
     @property
@@ -44,7 +44,7 @@ class Flow:
         return self.stepper.last
 
     def form(self) -> ufl.Form:
-        """The residual of the last step, with its solution as the unknowns' value."""
+        """The residual form of the last step, with the unknowns set to that step's solution."""
         if self.body.cavities or self.body.space.any(~self.body.live):
             cause = "radiation across cavities" if self.body.cavities else "lost concrete"
             raise InputError(
@@ -60,21 +60,21 @@ class Flow:
         return StepForm(self.body, self.method.scheme)
 
     def water_balance_error(self) -> float:
-        """What is held, plus what has left, less what there was; as a share of the last."""
+        """|water held + water lost − initial water|, relative to the initial water."""
         imbalance = self.newton.net_water(self.now) + self.now.water_lost - self._initial_water
         return abs(imbalance) / self._water_scale
 
     def mass_loss(self) -> float | None:
-        """The water [kg/m²] that has left through any face, per area of those that are heated."""
-        vapour = self.now.water_lost - self._with_flakes
+        """The water lost through all faces, divided by the heated area [kg/m²]."""
+        vapour = self.now.water_lost - self._spalled_water
         return vapour / self._heated_area if self._heated_area and np.isfinite(vapour) else None
 
     def remove(self, cells: np.ndarray, shortest_step: float) -> None:
-        """Take cells away, with the water in them."""
+        """Remove cells, and count their water as lost."""
         held = self.newton.net_water(self.now)
         self.body.remove(cells)
         gone = held - self.newton.net_water(self.now)
-        self._with_flakes += gone
+        self._spalled_water += gone
         self.stepper.restart(gone, shortest_step)
 
     def save(self) -> Saved:
@@ -82,7 +82,7 @@ class Flow:
             "stepper": self.stepper.save(),
             "iterations": self.newton.iterations,
             "linear_iterations": self.newton.linear_iterations,
-            "with_flakes": self._with_flakes,
+            "with_flakes": self._spalled_water,
             "cells": {"lost": ~self.body.live},
         }
 
@@ -92,4 +92,4 @@ class Flow:
         self.newton.linear_iterations = saved["linear_iterations"]
         if self.body.space.any(lost := saved["cells"]["lost"] > 0):
             self.body.remove(lost)
-            self._with_flakes = saved.get("with_flakes", np.nan)  # format 1 did not keep it apart
+            self._spalled_water = saved.get("with_flakes", np.nan)  # not stored in format 1

@@ -14,7 +14,7 @@ from ..physics.symbolic import Value, at_most, where
 from .pointwise import ArrayLaw
 from .state import Stored
 
-# The sensible heat is tabulated, so that any law can be integrated and no step can leap over a
+# The sensible heat is tabulated, so that any law can be integrated and no step can miss a
 # narrow peak of specific heat. Whole degrees Celsius fall on this grid.
 COLDEST, _HOTTEST, SPACING = 150.0, 2500.0, 0.05
 
@@ -29,7 +29,7 @@ class Properties(NamedTuple):
 
 
 class Linearised:
-    """What is stored at some nodes, and its derivatives, as rows of one array."""
+    """The stored heat and water at some nodes, and their derivatives, as rows of one array."""
 
     ROWS = 7
 
@@ -58,6 +58,7 @@ def _named(material: Material, remembered: tuple[Value, ...]) -> dict[str, Value
 
 
 def properties(material: Material, theta: Value, pressure: Value, *remembered: Value) -> Properties:
+    """The coefficients of the weak form at the given state."""
     pores, past = material.pores, _named(material, remembered)
     return Properties(
         material.heat_capacity(theta),
@@ -68,7 +69,7 @@ def properties(material: Material, theta: Value, pressure: Value, *remembered: V
 
 
 def moisture(material: Material, theta: Value, pressure: Value, *remembered: Value) -> list[Value]:
-    """w and w_d."""
+    """The evaporable water w = Φ(θ, P) and the water released by dehydration, w_d [kg/m³]."""
     pores, past = material.pores, _named(material, remembered)
     assert pores
     # Dehydration does not reverse; at θ = θ_max this takes the derivative for heating.
@@ -91,7 +92,10 @@ def _storage(
 
 
 class NodalLaws:
-    """`past` holds each memory at the same nodes, as it was before the step."""
+    """One material's laws, compiled for arrays of nodal values.
+
+    The argument `past` holds each history variable at the same nodes, from before the step.
+    """
 
     def __init__(self, material: Material, compiled: type[ArrayLaw], comm: MPI.Comm) -> None:
         self.pores = material.pores
@@ -119,7 +123,7 @@ class NodalLaws:
         return float(np.append(-np.inf, theta)[np.argmax(held.value.dehydrated != 0)])
 
     def recalled[T](self, past: Mapping[str, T]) -> list[T]:
-        """This material's own memories, in the order that its laws take them."""
+        """This material's history variables, in the order in which its laws take them."""
         return [past[name] for name in self._remembered]
 
     def properties(self, theta: np.ndarray, pressure: np.ndarray | float, past: Past) -> Properties:

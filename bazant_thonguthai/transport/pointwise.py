@@ -1,4 +1,4 @@
-"""A law written in UFL, as a function of NumPy arrays."""
+"""Evaluate a law that is written in UFL on NumPy arrays."""
 
 import itertools
 import traceback
@@ -28,7 +28,7 @@ _POINTS_AT_ONCE = 2048
 
 
 class ArrayLaw(Protocol):
-    """A compiled `Law`. Each backend has its own kind; making one is collective."""
+    """A compiled `Law`. Each backend has its own implementation. Construction is collective."""
 
     def __init__(self, law: Law, parameters: object, inputs: int, comm: MPI.Comm) -> None: ...
 
@@ -37,7 +37,7 @@ class ArrayLaw(Protocol):
 
 
 class ExpressionLaw:
-    """An `ArrayLaw` that is a DOLFINx Expression, on a spare mesh with a cell for each point."""
+    """An `ArrayLaw` evaluated by a DOLFINx Expression, on a dummy mesh with one cell per point."""
 
     def __init__(self, law: Law, parameters: object, inputs: int, comm: MPI.Comm) -> None:
         outputs, given, constant = traced(law, parameters, inputs)
@@ -87,7 +87,7 @@ def numbers_in(laws: object) -> np.ndarray:
 
 
 def symbolic[T](laws: T, mesh: dolfinx.mesh.Mesh) -> tuple[T, fem.Constant]:
-    """Laws whose numbers are held in a Constant, so that other values need no new kernel."""
+    """Move the laws' parameters into a Constant, so that new values need no recompilation."""
     # One vector, not many scalars: UFL orders Constants by their serial numbers as text, which
     # would change a kernel's signature from one simulation to the next.
     constant = fem.Constant(mesh, numbers_in(laws))
@@ -118,7 +118,7 @@ def _unusable_law(error: Exception) -> InputError:
 
 
 def _with_values_of_others(ours: ufl.Constant, output: Value) -> Value:
-    """A user's law may hold DOLFINx Constants of its own."""
+    """Replace any DOLFINx Constants that a user's law contains by their values."""
     if output.ufl_shape:
         raise ValueError("it gave a vector")
     others = [each for each in extract_constants(output) if each is not ours]

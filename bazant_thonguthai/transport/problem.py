@@ -1,4 +1,4 @@
-"""What the solver is given."""
+"""The input of the transport solver: mesh, materials, boundary and initial conditions."""
 
 from dataclasses import dataclass
 from functools import cached_property

@@ -22,7 +22,7 @@ from .step_form import PRESSURE, THETA, StepForm
 
 
 class ReferenceSolver:
-    """A `StepSolver`. Its tables have a row for each unknown and a column for each node."""
+    """The `StepSolver` of this backend. Arrays have a row per unknown and a column per node."""
 
     def __init__(self, body: Body, scheme: str, tolerance: float) -> None:
         self.body, self._space, self._tolerance = body, body.space, tolerance
@@ -108,7 +108,7 @@ class ReferenceSolver:
         return snes
 
     def _begin(self, step: Step) -> None:
-        """Scale the rows to about kelvin and kg/m³, on any mesh and step."""
+        """Load the step, and scale the residual to about kelvin and kg/m³ for any mesh and Δt."""
         body, form, self._step = self.body, self.form, step
         self._prescribed = last = form.table(step.last)
         form.load(step)
@@ -171,7 +171,7 @@ class ReferenceSolver:
         self._matrix.assemble()
 
     def _jacobian(self) -> None:
-        """At the last residual's unknowns. A fixed unknown's row is that of the identity."""
+        """Assemble the Jacobian at the current iterate. Fixed unknowns get identity rows."""
         self._assemble_jacobian()
         self._matrix.diagonalScale(L=self._scales)
         self._matrix.setDiagonal(self._fixed, PETSc.InsertMode.ADD_VALUES)
@@ -194,7 +194,7 @@ class ReferenceSolver:
         return True
 
     def _limit(self, start: np.ndarray, end: np.ndarray, iteration: int) -> None:
-        """Correct P in `end` where its w is far from the isotherm; once only at an interface."""
+        """Correct P in `end` where w is far from the isotherm, at most once for each node."""
         last, may_move = self._step.last, self._is_free[PRESSURE].copy()
         held = self.body.storage(Potentials(*end[THETA:]), last)
         for water, index, limited in zip(end, self.form.porous, self._limiters, strict=False):

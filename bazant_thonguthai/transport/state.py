@@ -1,4 +1,4 @@
-"""The solution at one time, as named rows of one array, and the step from one to the next."""
+"""The solution at one time, stored as named rows of one array, and the definition of a step."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
@@ -17,7 +17,7 @@ class Potentials(NamedTuple):
 
 
 class Stored(NamedTuple):
-    """What a cubic metre holds, or the rate at which it gains it."""
+    """The heat and water stored per unit volume, or their rates of change."""
 
     sensible: Value  # ∫ ρ_s C_s dθ, J/m³
     water: Value  # w, kg/m³
@@ -25,9 +25,9 @@ class Stored(NamedTuple):
 
 
 class Rows:
-    """The unknowns θ and P, each memory, and then what each material stores.
+    """The layout of a `Snapshot`: θ, P, the history variables, then each material's `Stored`.
 
-    w jumps at an interface, so a node has one for each material that it touches.
+    w is discontinuous at an interface, so a node has one value for each material that it touches.
     """
 
     def __init__(self, materials: Iterable[Material]) -> None:
@@ -41,12 +41,12 @@ class Rows:
 
 @dataclass(frozen=True, slots=True)
 class Snapshot:
-    """On the nodes that this rank owns. `snapshot[name]` is a view of that row."""
+    """The solution at one time on this rank's nodes. `snapshot[name]` is a view of one row."""
 
     time: float
     rows: Rows
     values: np.ndarray
-    water_lost: float  # net, through faces and with flakes, over all ranks
+    water_lost: float  # net loss through faces and in spalled cells, summed over all ranks
 
     def __getitem__(self, name: str) -> np.ndarray:
         return self.values[self.rows.of[name]]
@@ -67,11 +67,11 @@ class Snapshot:
         return Stored(*self.values[self.rows.stored[material]])
 
     def past(self, nodes: np.ndarray | slice) -> dict[str, np.ndarray]:
-        """Each memory, at these nodes."""
+        """Each history variable at these nodes."""
         return {name: self[name][nodes] for name in self.rows.memories}
 
     def remember(self, before: "Snapshot") -> None:
-        """While it is being made: bring the memories forward from `before`."""
+        """Update the history variables from `before`. Call this only while building a snapshot."""
         dt = self.time - before.time
         for name, memory in self.rows.memories.items():
             self[name][:] = memory.update(before[name], self.theta, self.pressure, dt)
@@ -95,13 +95,13 @@ class Snapshot:
         return self
 
     def with_rows(self, time: float, lost: float, rows: Mapping[str, np.ndarray]) -> "Snapshot":
-        """A row that is not given, such as a memory newer than a checkpoint, stays as it is."""
+        """A copy with these rows replaced. Rows missing from an older checkpoint are kept."""
         values = np.array([rows.get(name, self[name]) for name in self.rows.of])
         return replace(self, time=time, values=values, water_lost=lost)
 
 
 class Extrapolation:
-    """last + by (last − earlier), with the same methods as a `Snapshot`.
+    """The state last + by × (last − earlier), with the same methods as a `Snapshot`.
 
     To save memory, rows are computed when they are asked for, and are not kept.
     """
@@ -115,7 +115,7 @@ class Extrapolation:
         return self._ahead(self.last.unknowns(), self.earlier.unknowns())
 
     def state(self) -> np.ndarray:
-        """Memories follow their own rule, which keeps them within their bounds."""
+        """θ and P are extrapolated. History variables use their update rule, to stay in bounds."""
         ahead = Snapshot(self.time, self.last.rows, np.empty(self.last.state().shape), 0.0)
         ahead.values[:2] = self.unknowns()
         ahead.remember(self.last)
@@ -158,8 +158,8 @@ class Step(NamedTuple):
 
 
 type Saved = dict[str, Any]
-"""What one part needs to go on: plain values, and further such tables.
+"""The state that one component needs to resume: plain values and nested tables.
 
-Tables called "nodes" and "cells" hold arrays over this rank's. The keys are the checkpoint's
-format, so one that is added later must be read with a neutral default.
+Tables called "nodes" and "cells" hold arrays over this rank's nodes and cells. The keys are part of
+the checkpoint format, so a key that is added later must be read with a neutral default.
 """

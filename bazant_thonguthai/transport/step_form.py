@@ -1,4 +1,4 @@
-"""The weak form on a real mesh: its Functions, and loading a step's values into them."""
+"""The weak form on a mesh: create its Functions, and load each step's values into them."""
 
 from functools import cached_property, partial
 
@@ -24,7 +24,7 @@ THETA, PRESSURE = -2, -1
 
 
 class StepForm:
-    """`residual` is the form, and `fields.new` its unknown. All methods are collective."""
+    """The form `residual`, and its unknown `fields.new`. All methods are collective."""
 
     def __init__(self, body: Body, scheme: str) -> None:
         self._body, self._space, self._scheme = body, body.space, scheme
@@ -35,7 +35,7 @@ class StepForm:
         parameters = self._parameters(Step(0.0, body.start, body.start, body.start))
         (materials, dt, outside), self._numbers = symbolic(parameters, space.mesh)
         self._time = fem.Constant(space.mesh, 0.0)
-        # Rows of the step's snapshots, by name; and then the tangents that `move_to` renews.
+        # Functions for the snapshots' rows, and for the linearisations that `move_to` updates.
         rows, stored = body.start.rows, ("sensible", "dehydrated")
         self._last, self._lagged = (self._functions(list(rows.memories)) for _ in range(2))
         self._old = self._functions([f"{x} {i}" for i in range(len(materials)) for x in stored])
@@ -67,13 +67,13 @@ class StepForm:
         self.residual = weak_form.residual(self.fields)
 
     def load(self, step: Step) -> None:
-        """Give values to all that is known before the step."""
+        """Set the time, the boundary conditions and the known states of the step."""
         self._numbers.value[:] = numbers_in(self._parameters(step))
         self._time.value = step.time
         self.load_states(step)
 
     def load_states(self, step: Step) -> None:
-        """The same, but leaving the time and the boundary conditions as they are."""
+        """Set the known states only, leaving the time and the boundary conditions unchanged."""
         old, lagged = step.old.snapshot(), step.lagged.snapshot()
         self._assign(self.fields.old, self.table(old))
         self._assign(self.fields.lagged, self.table(lagged))
@@ -83,10 +83,10 @@ class StepForm:
                 self._space.assign(function.x.array, snapshot[name])
 
     def move_to(self, unknowns: np.ndarray) -> None:
-        """Set the unknowns from a table, and renew what the form holds as tangents at them.
+        """Set the unknowns, and linearise the sensible heat and θ_max about them.
 
-        UFL can neither look up the sensible heat, which is tabulated, nor take a maximum at the
-        nodes when it integrates at Gauss points.
+        UFL cannot express either directly: the sensible heat is tabulated, and θ_max is a maximum
+        at the nodes, even when the form is integrated at Gauss points.
         """
         self._assign(self._new, unknowns)
         theta, before = unknowns[THETA], self._last[THETA_MAX.name].x.array[: self._space.size]
@@ -97,7 +97,7 @@ class StepForm:
                 self._space.assign(function.x.array, row)
 
     def table(self, snapshot: Snapshot) -> np.ndarray:
-        """The unknowns, with a column for each node of this rank, as `dofs` has."""
+        """The unknowns in the layout of `dofs`: a row per unknown and a column per owned node."""
         water = [snapshot.stored(index).water for index in self.porous or [0]]
         return np.array([*water, snapshot.theta, snapshot.pressure])
 
@@ -149,7 +149,7 @@ class StepForm:
 
     @cached_property
     def _edges(self) -> fem.Function:
-        """At each corner of each cell, a row for each edge that leaves it."""
+        """At each corner of each cell, the vectors along the edges that start there."""
         space = self._space
         edges = fem.Function(fem.functionspace(space.mesh, ("DG", 1, (space.dim, space.dim))))
         pairs = basix.topology(space.mesh.basix_cell())[1]
@@ -160,7 +160,7 @@ class StepForm:
         return edges
 
     def _face_circumference(self, sides: np.ndarray) -> Value:
-        """Under the vertex rule, it gives each node the share of the face that `Space` does."""
+        """The weight of face integrals, chosen so that nodal areas agree with those of `Space`."""
         space = self._space
         if self._scheme == "paper" or not space.axisymmetric:
             return circumference(space, self._scheme)
@@ -199,8 +199,8 @@ def circumference(space: Space, scheme: str) -> Value:
 def _nodal_gradient(edges: Value, potential: Potential, pressure: Value) -> Value:
     """At a corner of a cell, the gradient of the Q1 function that is ψ(P) at the nodes.
 
-    P is linear along each edge, which gives ψ at the other end of it. Unlike ψ′(P) grad P, this
-    keeps the flow between two nodes rising with the pressure at the upstream one.
+    P is linear along each edge, so grad P gives P, and hence ψ, at the edge's other end. Unlike
+    ψ′(P) grad P, this form makes the flow between two nodes increase with the upstream pressure.
     """
     rises = ufl.dot(edges, ufl.grad(pressure))
     differences = [potential(pressure + rise)[0] - potential(pressure)[0] for rise in rises]

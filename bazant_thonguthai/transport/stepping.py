@@ -1,4 +1,4 @@
-"""Choosing time steps: fixed ones, or as long as an estimate of their error allows."""
+"""Time stepping, with fixed steps or with steps adapted to an error estimate."""
 
 import math
 from dataclasses import dataclass, replace
@@ -10,15 +10,15 @@ from .problem import HEAT, WATER
 from .solvers.nonlinear import NotConverged, StepSolver
 from .state import Estimate, Extrapolation, Saved, Snapshot, Step
 
-_SHORTEST = 1e-7  # s; a step that fails even at this length will not be helped by a shorter one
-_GROWTH = 2.0  # BDF2 is stable while each step is less than 2.4 times the last
-_MOST_GROWTH = 3.0  # of the pressure in one step, that a guess carries on
-_FAILURES_IN_A_ROW = 3  # before the slow but sure solver is tried as well
+_MIN_STEP = 1e-7  # s; the run fails if a step this short does not converge
+_MAX_STEP_RATIO = 2.0  # BDF2 is stable while each step is less than 2.4 times the last
+_MAX_PRESSURE_RATIO = 3.0  # limits the change of P per step that the initial guess extrapolates
+_FAILURES_IN_A_ROW = 3  # after these, the slower fallback solver is tried as well
 
 
 @dataclass(frozen=True)
 class Tolerances:
-    """How far a step may depart from the straight line through the two states before it."""
+    """How far a step's solution may differ from linear extrapolation of the previous two."""
 
     temperature: float  # K
     pressure: float  # share of the highest pressure so far
@@ -26,19 +26,19 @@ class Tolerances:
 
 
 class _Guess(Extrapolation):
-    """Newton's first iterate. P follows p_sat, so it grows by a ratio rather than a difference."""
+    """Newton's initial guess. P follows p_sat, so it is extrapolated geometrically."""
 
     def unknowns(self) -> np.ndarray:
         guess, last, earlier = super().unknowns(), self.last.pressure, self.earlier.pressure
         is_positive = np.minimum(last, earlier) > 0
         growth = last / np.where(is_positive, earlier, np.inf)
-        growth = np.minimum(np.maximum(growth, 1 / _MOST_GROWTH), _MOST_GROWTH)
-        np.multiply(last, growth ** min(self.by, _GROWTH), guess[WATER], where=is_positive)
+        growth = np.minimum(np.maximum(growth, 1 / _MAX_PRESSURE_RATIO), _MAX_PRESSURE_RATIO)
+        np.multiply(last, growth ** min(self.by, _MAX_STEP_RATIO), guess[WATER], where=is_positive)
         return guess
 
 
 class Stepper:
-    """Proposes steps with `attempt`; nothing changes until one is passed to `accept`."""
+    """Computes trial steps with `attempt`. The solution advances only on `accept`."""
 
     def __init__(
         self, newton: StepSolver, fixed: float | None, tolerances: Tolerances, second_order: bool
@@ -49,14 +49,14 @@ class Stepper:
         self.earlier: Snapshot | None = None
         self.proposal = 1.0  # the length of the next step, s
         self.pressure_scale = 2e4  # Pa; rises with the pressure
-        self.is_smooth = True  # false just after cells were lost, when history is no guide
-        self.shortest = 0.0  # errors are not chased with steps below this
+        self.is_smooth = True  # false just after cells are removed, when extrapolation is invalid
+        self.shortest = 0.0  # error control does not shorten steps below this, s
         self.rejected = 0
-        # The step that was last attempted; at the start, a first one.
+        # The most recently attempted step; initially a placeholder for the first step.
         self.step = Step(fixed or self.proposal, *[self.last] * 3)
 
     def attempt(self, stop: float) -> Snapshot:
-        """A converged and accurate step from `last`, that ends on `stop` or leaves room to."""
+        """Return a converged, accurate step from `last` that ends at or before `stop`."""
         now = self.last.time
         if self._fixed:
             time = (math.floor(now / self._fixed + 1e-6) + 1) * self._fixed
@@ -64,7 +64,7 @@ class Stepper:
                 time = stop if time > stop - 1e-6 * self._fixed else time
                 return self._solve(time, self._predict(time), persist=True)
             except NotConverged as failure:
-                cure = "Use a shorter numerics.time_step, or omit it to have the steps chosen."
+                cure = "Use a shorter numerics.time_step, or omit it for adaptive time steps."
                 raise self._error(failure, cure) from None
         failures = 0
         while True:
@@ -76,7 +76,7 @@ class Stepper:
             try:
                 new = self._solve(time, predicted, persist=failures >= _FAILURES_IN_A_ROW)
             except NotConverged as failure:
-                if dt < _SHORTEST:
+                if dt < _MIN_STEP:
                     cure = "Check the material's laws at the temperature and pressure there."
                     raise self._error(failure, cure) from None
                 failures += 1
@@ -84,9 +84,9 @@ class Stepper:
             else:
                 error = self._relative_error(new, predicted)
                 suggested = max(0.85 * dt / math.sqrt(max(error, 1e-6)), self.shortest)
-                if error <= 2 or dt < max(1.1 * self.shortest, 100 * _SHORTEST):
-                    # A step that was cut short to land on a stop says nothing against a longer one.
-                    self.proposal = min(suggested, max(_GROWTH * dt, self.proposal))
+                if error <= 2 or dt < max(1.1 * self.shortest, 100 * _MIN_STEP):
+                    # A step that was shortened to end at `stop` must not shorten the next step.
+                    self.proposal = min(suggested, max(_MAX_STEP_RATIO * dt, self.proposal))
                     return new
                 self.proposal = max(suggested, dt / 100)
             self.rejected += 1
@@ -99,12 +99,12 @@ class Stepper:
         self.proposal = min(self.proposal, longest)
 
     def refuse(self, length: float) -> None:
-        """Drop the last attempt, and try this length next."""
+        """Reject the last attempt, and try a step of this length next."""
         self.proposal = length
         self.rejected += 1
 
     def restart(self, water_lost: float, shortest: float) -> None:
-        """After cells have gone, with this much water in them."""
+        """Restart with backward Euler after removing cells that held `water_lost`."""
         self.last = replace(self.last, water_lost=self.last.water_lost + water_lost)
         self.is_smooth, self.shortest = False, shortest
 
@@ -143,7 +143,7 @@ class Stepper:
         last = self.last
         if self._second_order and self.is_smooth and self.earlier:
             ratio = (time - last.time) / (last.time - self.earlier.time)
-            if ratio < 1.2 * _GROWTH:
+            if ratio < 1.2 * _MAX_STEP_RATIO:
                 old = Extrapolation(last, self.earlier, ratio**2 / (1 + 2 * ratio))
                 self.step = Step(time, last, old, predicted)
                 new = self._newton.solve(self.step, self._guess(predicted), persist)
@@ -166,10 +166,11 @@ class Stepper:
         return predicted
 
     def _relative_error(self, new: Snapshot, predicted: Estimate) -> float:
-        """The departure from the prediction, as a multiple of the tolerance.
+        """The difference between solution and prediction, as a multiple of the tolerance.
 
-        It is a mean over the part of the body that the fire has reached. The largest value would
-        follow single nodes through the steep part of the isotherm, which is an error of space.
+        The norm is a mean over the part of the body that the fire has affected. A maximum norm
+        would respond to single nodes crossing the steep part of the isotherm, which is a spatial
+        error.
         """
         body, count = self._body, self._body.unknowns
         start, found = body.start.values[:count], new.values[:count]
@@ -178,7 +179,7 @@ class Stepper:
             abs(found - start) * is_free,
             (found - predicted.unknowns()[:count]) * is_free,
         )
-        # What has cooled again is still within reach.
+        # Nodes that have cooled again still count as affected.
         np.maximum(change[HEAT], (new.hottest - start[HEAT]) * is_free[HEAT], out=change[HEAT])
         sums = body.space.sum(*departure**2 @ body.volumes, *change**2 @ body.volumes)
         highest = body.space.max(*change.max(axis=1, initial=0.0))

@@ -1,4 +1,4 @@
-"""What each boundary condition amounts to during one step."""
+"""The values of each boundary condition during one time step."""
 
 from typing import NamedTuple
 
@@ -36,7 +36,7 @@ def surroundings(body: Body, time: float, last: Snapshot) -> tuple[tuple[float, 
 
 
 def _vapour_transfer(body: Body, exposure: Exposure, surface: Surface, last: Snapshot) -> float:
-    """With weep holes, β_c follows the permeability behind the face, and is its mean over it."""
+    """β_c of a face. With weep holes, it is a mean that depends on the local permeability."""
     if exposure.weep_holes is None:
         return exposure.vapour_transfer
     total = area = 0.0
@@ -47,7 +47,7 @@ def _vapour_transfer(body: Body, exposure: Exposure, surface: Surface, last: Sna
             pressure = last.pressure[nodes]
             laws = region.laws.properties(last.theta[nodes], pressure, last.past(nodes))
             mobility = laws.kappa / GRAVITY
-            if pores.potential:  # ψ is quadratic, so its chord has its slope at the middle
+            if pores.potential:  # ψ is quadratic: its secant equals its midpoint slope
                 mobility *= pores.potential((pressure + exposure.vapour_pressure) / 2)[1]
             total += areas @ exposure.weep_holes.transfer(mobility, exposure.vapour_transfer)
             area += areas.sum()

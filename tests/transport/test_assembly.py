@@ -1,4 +1,4 @@
-"""The tuned path against the three-field form, typed out here and assembled plainly by DOLFINx."""
+"""The fast backend against the three-field form, typed out here and assembled by DOLFINx."""
 
 import sys
 

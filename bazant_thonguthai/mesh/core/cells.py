@@ -122,7 +122,7 @@ def gmsh_order(dimension: int, corners: int) -> list[int]:
 
 
 def sort_node_sets(rows: Ints) -> tuple[Ints, NDArray[np.bool_]]:
-    """An order that brings rows of the same nodes together, and where in it each run starts."""
+    """An order that groups rows with the same nodes, and a mask of each group's first row."""
     rows = np.sort(rows, axis=1)
     base = int(rows.max(initial=0)) + 1
     keys = [

@@ -109,7 +109,7 @@ def _warn_of_voids(body: Meshed, claimed: Ints, is_all_heated: bool) -> None:
         body.warnings.append(
             f"The body has {which} about {place}, that no [[boundary]] names. It is taken as a "
             "perfect insulator, but heat radiates across a real one, so the far side will be much "
-            f"too cool. To let it, {cure}."
+            f"too cool. To model that radiation, {cure}."
         )
 
 

@@ -10,7 +10,10 @@ from ...case.shapes import Mirror
 
 @dataclass(frozen=True)
 class Folding:
-    """The part lies on the low side of each plane. Its nodes and cells come first in the whole."""
+    """The map from the solved part of a symmetric body to the whole.
+
+    The part lies on the low side of each plane. Its nodes and cells come first in the whole mesh.
+    """
 
     planes: tuple[Mirror, ...]
     counts: Mapping[str, int]  # of the whole's "points" and "cells"
@@ -24,7 +27,7 @@ class Folding:
         return int(2 ** len(self.planes))
 
     def fold(self, point: Sequence[float]) -> list[float]:
-        """The place in the part that has the same values."""
+        """The image of `point` in the solved part."""
         folded = np.array(point)
         for plane in reversed(self.planes):
             folded = plane.image(folded) if plane.distance(folded) > 0 else folded

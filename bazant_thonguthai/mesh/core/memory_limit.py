@@ -12,7 +12,7 @@ BYTES_TO_SOLVE_A_CELL = 1200  # at least; divided among the ranks
 
 
 def cells_that_fit(ranks: int) -> int:
-    """`ulimit` holds for each rank; the ranks on a machine share its memory and its cgroup."""
+    """The most cells that fit. `ulimit` is per rank; a machine's ranks share its RAM and cgroup."""
     machine = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
     shared = [machine, *cgroup_limits(Path("/"))]
     own = [resource.getrlimit(kind)[0] for kind in (resource.RLIMIT_AS, resource.RLIMIT_DATA)]

@@ -30,7 +30,7 @@ class RawMesh:
     has_circles: bool = False  # it was meshed here, from a script that draws circles
 
     def name(self, dimension: int, group: int) -> str:
-        """The names stripped and with ordinary spaces, the only kind that a case can name."""
+        """A group's name, stripped and with ordinary spaces so that a case can refer to it."""
         return re.sub(r"\s", " ", self.names.get((dimension, group), "")).strip(" \0") or str(group)
 
 

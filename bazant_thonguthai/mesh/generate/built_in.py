@@ -39,7 +39,7 @@ _UNALIGNED_ELONGATION = 1.2
 
 @dataclass(frozen=True)
 class Sizes:
-    """What decides the cell sizes: a grading, and the faces that are `heated` or only `named`."""
+    """The inputs to cell sizing: a grading, and the faces that are `heated` or only `named`."""
 
     grading: Grading
     heated: frozenset[str]

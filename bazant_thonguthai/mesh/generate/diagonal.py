@@ -35,10 +35,10 @@ def above_diagonal(body: Meshed) -> Meshed | None:
         return None
     triangles = _triangles(points, crossed, rings, side)
     beyond = _cells_by_edge(np.flatnonzero(is_kept & (on_diagonal == 1)), rings)
-    fillings = np.column_stack([body.cells.label, body.cell_bar])
+    labels = np.column_stack([body.cells.label, body.cell_bar])
 
     def are_alike(cell: int, other: int) -> bool:
-        return bool((fillings[cell] == fillings[other]).all())
+        return bool((labels[cell] == labels[other]).all())
 
     mesh, quads, sources = Builder(points), [], []
     while triangles:
@@ -93,7 +93,7 @@ def _cells_by_edge(cells: Ints, rings: Ints) -> dict[tuple[int, ...], tuple[int,
 
 
 def _skew(corners: Floats) -> float:
-    """The most that any corner of these anticlockwise cells differs from a right angle."""
+    """The largest deviation from a right angle at any corner of these anticlockwise cells."""
     z = corners @ (1, 1j)
     angles = np.angle((np.roll(z, 1, axis=1) - z) / (np.roll(z, -1, axis=1) - z)) % (2 * np.pi)
     return float(np.abs(angles - np.pi / 2).max(initial=0.0))

@@ -1,6 +1,6 @@
 """A tensor grid that the ranks build together, each a slab of consecutive columns along x.
 
-Nodes and cells are numbered column by column, so the slabs in rank order are the very mesh that
+Nodes and cells are numbered column by column, so the slabs in rank order are exactly the mesh that
 `mesh_shape` builds whole.
 """
 

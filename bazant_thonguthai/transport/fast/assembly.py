@@ -1,4 +1,4 @@
-"""Integrals over cells, added up into matrices and vectors."""
+"""Assemble cell integrals into matrices and vectors."""
 
 from collections.abc import Callable, Sequence
 
@@ -12,11 +12,11 @@ _NO_CONSTANTS = np.zeros(1)
 
 
 class Vector:
-    """The values of a linear form."""
+    """The assembled vector of a linear form."""
 
     def __init__(self, space: Space) -> None:
         self._space = space
-        self.sums = np.zeros(len(space.points))  # this rank's share, for any rank's nodes
+        self.sums = np.zeros(len(space.points))  # this rank's contributions, including ghost nodes
         self.values = np.zeros(space.size)
 
     def collect(self) -> None:
@@ -27,7 +27,7 @@ type Total = Operator | Vector
 
 
 class Layout:
-    """Where a loop over cells finds each cell's numbers, and where it puts them."""
+    """The index arrays with which a cell loop gathers its inputs and scatters its outputs."""
 
     def __init__(self, pattern: Pattern) -> None:
         self._pattern = pattern
@@ -35,7 +35,7 @@ class Layout:
         self._coordinates = [Indexed(axis, nodes) for nodes in self.corners for axis in axes]
 
     def inputs(self, coefficients: Sequence[np.ndarray]) -> list[Indexed]:
-        """Each is given at the nodes, ghosts included, or as a row for each corner of a cell."""
+        """Index each coefficient: nodal values with ghosts, or a row for each cell corner."""
         return [
             Indexed(values, nodes) if values.ndim == 1 else Indexed(values[corner])
             for values in coefficients
@@ -52,7 +52,7 @@ class Layout:
 
 
 class Integrals:
-    """Totals that are assembled together, each from one loop or from several."""
+    """Matrices and vectors that are assembled together, each by one or more cell loops."""
 
     def __init__(self, layout: Layout) -> None:
         self._layout = layout
@@ -67,13 +67,13 @@ class Integrals:
         totals: Sequence[Total],
         constants: np.ndarray = _NO_CONSTANTS,
     ) -> None:
-        """`totals` has one for each of the loop's forms. `cells` is asked at each assembly."""
+        """Add a loop, with one of `totals` for each form. Each assembly calls `cells` anew."""
         places = self._layout.inputs(coefficients), self._layout.outputs(totals)
         self._loops.append((BoundLoop(loop, constants, *places), cells))
         self._totals += [each for each in totals if each not in self._totals]
 
     def assemble(self) -> None:
-        """Collective."""
+        """Zero the totals, run the loops, and sum over the ranks. Collective."""
         for total in self._totals:
             total.sums.fill(0.0)
         for loop, cells in self._loops:

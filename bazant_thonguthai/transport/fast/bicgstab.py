@@ -1,7 +1,8 @@
-"""BiCGStab (van der Vorst 1992) on the swept matrix, as a PETSc KSP.
+"""BiCGStab (van der Vorst 1992) on the preconditioned `SweptMatrix`, as a PETSc KSP.
 
-PETSc's own would copy each vector through a preconditioner, call back into Python four times an
-iteration, and never stop halfway through one. Most solves here take only a few.
+PETSc's BiCGStab would copy each vector through a preconditioner, call back into Python four times
+per iteration, and never stop after half an iteration. That overhead matters, because most solves
+here take only a few iterations.
 """
 
 import math
@@ -19,7 +20,7 @@ _VECTORS = 5
 
 class BiCGStab:
     def __init__(self, matrix: SweptMatrix, space: Space, spare: Sequence[np.ndarray] = ()) -> None:
-        """To save memory, its vectors lie in the `spare` arrays, which each solve overwrites."""
+        """To save memory, the work vectors use the `spare` arrays. Each solve overwrites them."""
         self._matrix, self._space = matrix, space
         self._vectors = [each.reshape(-1)[: matrix.size] for each in spare[:_VECTORS]]
         self._vectors += [np.zeros(matrix.size) for _ in range(len(self._vectors), _VECTORS)]
@@ -35,7 +36,7 @@ class BiCGStab:
             self._matrix.leave(solution, solution)
 
     def _iterate(self, solution: np.ndarray, tolerance: float, most: int) -> tuple[int, int]:
-        """All ranks get the same sums, and so take the same branches."""
+        """Return the iteration count and the reason. Global sums keep all ranks in step."""
         r, shadow, p, v, t = self._vectors
         matrix, combine, total = self._matrix, self._matrix.combine, self._space.sum
         solution.fill(0)
@@ -62,5 +63,5 @@ class BiCGStab:
         return most, _REASON.DIVERGED_MAX_IT
 
 
-def _ratio(above: float, below: float) -> float:
-    return above / below if below else math.nan
+def _ratio(numerator: float, denominator: float) -> float:
+    return numerator / denominator if denominator else math.nan

@@ -35,7 +35,7 @@ from .terms import exchange, storage
 
 @dataclass(frozen=True)
 class _Face:
-    """One balance's exchange through the faces, with its derivative."""
+    """The boundary flux of one balance, and its derivative."""
 
     vector: fem.Form
     slope: fem.Form
@@ -47,14 +47,14 @@ class _Moisture:
 
     index: int
     by_water: Balance  # operators on w − wₙ
-    released: Vector  # ∫ w_d v dx, of the highest θ so far
+    released: Vector  # ∫ w_d v dx, at the highest θ so far
     released_slope: Operator
-    by_released: Balance  # what a unit of that adds to each balance
+    by_released: Balance  # the coefficient of `released` in each balance
     add_to_jacobian: BoundLoop
 
 
 def _moisture_entries(by_released: tuple[Value, Value], *rows: Value) -> list[Value]:
-    """Of the Jacobian, from the operators' entries and from the slopes at their columns."""
+    """Jacobian entries, from the operators' entries and the nodal derivatives in each column."""
     *by_water, released, by_theta, by_pressure, releasing = rows
     return [
         entry
@@ -79,7 +79,7 @@ class ConsistentEquations(Equations):
         self._old = Potentials(ufl.Coefficient(V), ufl.Coefficient(V))
         self._hottest = ufl.Coefficient(V)
         self._values = {x: np.zeros(len(self.space.points)) for x in (*self._old, self._hottest)}
-        self._integrals: list[np.ndarray] = []  # of w_d, at that θ
+        self._integrals: list[np.ndarray] = []  # ∫ w_d v dx at `_hottest`, for each material
         self._trial, self._v = u, v = ufl.TrialFunction(V), ufl.TestFunction(V)
         materials, _ = symbolic(tuple(self.problem.materials.values()), mesh)
         self._jacobian = np.zeros((body.unknowns, body.unknowns, pattern.count))
@@ -170,7 +170,7 @@ class ConsistentEquations(Equations):
 
     def _assemble_lagged(self) -> np.ndarray:
         space, last = self.space, self.step.last
-        self._lasting: list[np.ndarray] = []
+        self._frozen: list[np.ndarray] = []
         space.assign(self._values[self._old.theta], last.theta)
         space.assign(self._values[self._old.pressure], last.pressure)
         self._released_before = self._released(last.hottest)
@@ -203,9 +203,9 @@ class ConsistentEquations(Equations):
         return float(sum(each.sum() for each in self._leaving[WATER:]))
 
     def fill_jacobian(self, matrix: BlockMatrix | SweptMatrix) -> None:
-        self._lasting = self._lasting or self._lasting_entries()
+        self._frozen = self._frozen or self._frozen_entries()
         self._jacobian.fill(0.0)
-        for balance, entries in enumerate(self._lasting):
+        for balance, entries in enumerate(self._frozen):
             self._jacobian[balance, balance] = entries
         is_releasing = self.primary.theta >= self.step.last.hottest
         for term in self._moisture:
@@ -216,9 +216,12 @@ class ConsistentEquations(Equations):
             term.add_to_jacobian()
         matrix.fill(self._jacobian, self.scale)
 
-    def _lasting_entries(self) -> list[np.ndarray]:
-        """Of each balance by its own unknown. The slopes of dehydration and of the faces change too
-        little to slow Newton's method, so those at its first iterate serve for the step."""
+    def _frozen_entries(self) -> list[np.ndarray]:
+        """The Jacobian entries of each balance with respect to its own unknown, fixed for the step.
+
+        The derivatives of dehydration and of the boundary fluxes change too little to slow Newton's
+        method, so they are evaluated only at the first iterate.
+        """
         self._releasing.assemble()
         entries = [each.entries.copy() for each in self._transport]
         entries[HEAT] += self._warming.entries / self.step.dt
@@ -233,7 +236,7 @@ class ConsistentEquations(Equations):
         return self.space.sum(total)[0]
 
     def _released(self, hottest: np.ndarray) -> list[np.ndarray]:
-        """A step starts where the last one's final residual was, so that is kept."""
+        """∫ w_d v dx for each material; cached, because a step starts from the last θ_max."""
         known = self._values[self._hottest]
         if not self._integrals or self.space.any(hottest != known[: self.space.size]):
             self.space.assign(known, hottest)

@@ -1,4 +1,4 @@
-"""The algebraic equations of one step, as Newton's method sees them.
+"""The discrete residual and Jacobian of one time step.
 
 The isotherm ties w to θ and P of the same node, so it is eliminated exactly: the residual is
 that of the three-field form at w = Φ(θ, P), and the Jacobian is its Schur complement.
@@ -31,20 +31,20 @@ from .regions import RegionLoops
 from .sweeps import Couplings, SweptMatrix
 
 TRACE = 1e-300
-"""Added to what a user may give as a plain zero, which UFL would drop along with its form."""
+"""Added to a coefficient that may be exactly zero, because UFL would otherwise drop its form."""
 
 
 def _scaled(_: tuple[()], *rows: Value) -> list[Value]:
-    """One balance's residual, and the same unscaled where its unknown is free."""
+    """One balance's scaled residual, and its unscaled residual (0 where the unknown is fixed)."""
     changing, steady, scale, unknown = rows
     is_fixed, total = at_most(abs(scale), 0.0), changing + steady
     return [where(is_fixed, unknown - steady, total * scale), where(is_fixed, 0.0, total)]
 
 
 class Equations(ABC):
-    """Arrays have a row for each balance and a column for each node.
+    """The base class of both schemes. Arrays have a row per balance and a column per node.
 
-    Loops are bound to them, so they are changed only in place.
+    Compiled loops hold pointers to the arrays, so change the arrays only in place.
     """
 
     scheme: ClassVar[str]
@@ -61,7 +61,7 @@ class Equations(ABC):
         self._time = fem.Constant(self.space.mesh, 0.0)
         self._sources = self._source_forms() if self.problem.additions.sources else []
 
-        # The iterate, and what each region stores at it.
+        # The Newton iterate, and the heat and water that each region stores at that iterate.
         self.unknowns = start.values[:2].copy()
         self.primary = Potentials(*self.unknowns)
         self.stored = [Linearised(np.zeros((Linearised.ROWS, len(x.volumes)))) for x in regions]
@@ -70,15 +70,15 @@ class Equations(ABC):
         self.past = {name: np.zeros(size) for name in start.rows.memories}
         self.old = np.zeros((len(regions), len(Stored._fields), size))
         self.lagged_with_ghosts = np.zeros((start.rows.stored[0].start, len(self.space.points)))
-        self.lagged = replace(start, values=self.lagged_with_ghosts[:, :size])  # stores nothing
+        self.lagged = replace(start, values=self.lagged_with_ghosts[:, :size])  # no `Stored` rows
         self._properties = np.zeros((len(Properties._fields), len(regions), len(self.space.points)))
         self.lagged_properties = [Properties(*each) for each in self._properties.swapaxes(0, 1)]
-        # `steady` has the terms that no unknown changes, or the value of an unknown that is fixed.
+        # `steady` holds the terms that are constant in the step, or a fixed unknown's value.
         self.scale, self.steady = np.zeros((2, body.unknowns, size))
         self.compliance = np.zeros(size)  # each node's seepage stiffness, over its capacity
         self._volumes = np.zeros((len(regions), size))
         # Set by `residual`:
-        self._changing = np.zeros((2, size))  # and once they are scaled, the unscaled residual
+        self._changing = np.zeros((2, size))  # after scaling, it holds the whole unscaled residual
         self.scaled_residual = np.zeros((size, body.unknowns))
 
         self.regions = [RegionLoops(region) for region in regions]
@@ -100,7 +100,7 @@ class Equations(ABC):
         ]
 
     def begin(self, step: Step) -> None:
-        """Assemble all that is lagged, and settle the rows' scales and the prescribed values."""
+        """Assemble the lagged terms, and set the row scales and the prescribed values."""
         self.step, body = step, self.body
         if self._surfaces is not body.surfaces:
             self._follow_body()
@@ -135,7 +135,7 @@ class Equations(ABC):
         np.divide(stiffness[-1], capacity[-1], out=self.compliance, where=self.is_free[-1])
 
     def _follow_body(self) -> None:
-        """At the start, and whenever cells have gone."""
+        """Update the volumes and the fixed unknowns, at the start and after cells are removed."""
         body, exposures = self.body, self.problem.exposures
         self._surfaces = body.surfaces
         for row, region in zip(self._volumes, body.regions, strict=True):
@@ -152,21 +152,21 @@ class Equations(ABC):
             self._live.x.array[self.space.corner_dofs] = body.live[:, None]
 
     def store(self) -> None:
-        """Bring `stored` up to `unknowns`."""
+        """Evaluate `stored` at the current `unknowns`."""
         for evaluate in self.storage_loops:
             evaluate()
 
     def residual(self) -> np.ndarray:
-        """Scaled, at `unknowns` and `stored`, and with a row for each node, as PETSc has it."""
+        """The scaled residual at `unknowns` and `stored`, in PETSc's layout: a row per node."""
         self._fill_changing()
         for scale in self._scalings:
             scale()
         return self.scaled_residual
 
     def spare_arrays(self) -> list[np.ndarray]:
-        """Arrays of two rows or more that a linear solve may overwrite.
+        """Arrays of at least two rows that a linear solve may use as work space.
 
-        They are those that only `begin` reads, and those that each residual fills anew.
+        Each is either read only by `begin`, or refilled by every evaluation of the residual.
         """
         conductivity_and_kappa = self._properties[1:3]
         return [self.lagged_with_ghosts, conductivity_and_kappa, self._changing]
@@ -182,7 +182,7 @@ class Equations(ABC):
         return self.body.snapshot(self.step.time, self.primary, self.stored, self.step.last, lost)
 
     def prevent_suction(self, solution: Snapshot) -> bool:
-        """Change this step's equations if they gave a negative P; say whether to solve again."""
+        """Modify this step's equations if they gave a negative P. Return whether to solve again."""
         return False
 
     @abstractmethod
@@ -191,7 +191,7 @@ class Equations(ABC):
 
     @abstractmethod
     def fill_jacobian(self, matrix: BlockMatrix | SweptMatrix) -> None:
-        """As of the last residual."""
+        """Fill `matrix` with the Jacobian at the iterate of the last residual."""
 
     @abstractmethod
     def _assemble_lagged(self) -> np.ndarray:
@@ -199,7 +199,7 @@ class Equations(ABC):
 
     @abstractmethod
     def _fill_changing(self) -> None:
-        """With the terms of each balance that depend on the unknowns."""
+        """Fill `_changing` with the terms of each balance that depend on the unknowns."""
 
     @abstractmethod
     def _outflow(self) -> float:

@@ -1,4 +1,4 @@
-"""The isotherm's limiter, bound to the arrays of the equations."""
+"""The limiter of `solvers/isotherm_limiter.py`, applied to the fast backend's arrays."""
 
 from typing import NamedTuple
 
@@ -19,17 +19,17 @@ def _predicted(_: tuple[()], *rows: Value) -> list[Value]:
 
 
 class _Porous(NamedTuple):
-    """One region. `predicted` is its w as extrapolated from the start of the update."""
+    """The arrays and loops of one porous region. `predicted` is w by the linearised isotherm."""
 
     region: int
     water: np.ndarray
     predicted: np.ndarray
     predict: BoundLoop
-    pull_back: BoundLoop
+    limit_pressure: BoundLoop
 
 
 class IsothermLimiter:
-    """Both methods move the equations' unknowns, and bring what is stored up to them."""
+    """Sets the unknowns of the equations, limits P, and updates the stored heat and water."""
 
     def __init__(self, equations: Equations) -> None:
         self._equations, self._start = equations, equations.unknowns.copy()
@@ -51,6 +51,7 @@ class IsothermLimiter:
         return _Porous(index, held.water, predicted, predict, law.bind(inputs, [ends[WATER]]))
 
     def start_at(self, guess: Estimate) -> None:
+        """Set the unknowns to the initial guess, with P limited."""
         equations = self._equations
         free, last = equations.is_free, equations.step.last
         self._start[:] = last.values[:2]
@@ -62,18 +63,18 @@ class IsothermLimiter:
             each.predicted[:] = guess.water(each.region)[nodes]
         self._limit(0)
 
-    def descend(self, fall: np.ndarray, iteration: int) -> None:
-        """By Newton's update, which has a row for each node and is corrected in place."""
+    def descend(self, decrement: np.ndarray, iteration: int) -> None:
+        """Subtract the Newton update, which has a row per node, and limit the update in place."""
         unknowns = self._equations.unknowns
         self._start[:] = unknowns
-        unknowns -= fall.T
+        unknowns -= decrement.T
         for each in self._porous:
             each.predict()
         if self._limit(iteration):
-            np.subtract(self._start[WATER], unknowns[WATER], out=fall[:, WATER])
+            np.subtract(self._start[WATER], unknowns[WATER], out=decrement[:, WATER])
 
     def _limit(self, iteration: int) -> bool:
-        """Say whether any P may have been corrected."""
+        """Limit P where w departs from its prediction. Return whether any P may have changed."""
         equations, regions = self._equations, self._equations.body.regions
         equations.store()
         departures = [
@@ -86,7 +87,7 @@ class IsothermLimiter:
         may_move = equations.is_free[WATER].copy()  # once only, where two regions meet
         for each, places in zip(self._porous, departures, strict=True):
             nodes = regions[each.region].among(places)
-            each.pull_back(places[may_move[nodes]])
+            each.limit_pressure(places[may_move[nodes]])
             may_move[nodes] = False
         moved = may_move != equations.is_free[WATER]
         for each in self._porous:

@@ -1,7 +1,8 @@
-"""The weak form under the vertex rule: storage and exchange are lumped at the nodes.
+"""The weak form with nodal quadrature, which lumps storage and boundary fluxes at the nodes.
 
-On rectangles the operator is then monotone, so a thermal shock causes no undershoot. Within a
-step only each node's own block of the Jacobian changes, and the columns of steam's seepage.
+On rectangles the operator is then monotone, so a thermal shock causes no undershoot. Within a step,
+only the Jacobian's diagonal blocks change and, with steam flow, the factor dψ/dP in the seepage
+columns.
 """
 
 from dataclasses import dataclass
@@ -29,7 +30,7 @@ from .terms import exchange, storage
 
 
 def _storage_terms(numbers: tuple[Value, ...], *rows: Value) -> list[Value]:
-    """At a node: the two balances, and then the four entries of its own block of the Jacobian."""
+    """A node's storage terms in both balances, then the four entries of its Jacobian block."""
     dt, h_d, sign = numbers
     held, (*old, h_alpha, volume) = Linearised(rows[: Linearised.ROWS]), rows[Linearised.ROWS :]
     gain = Stored(*(new - before for new, before in zip(held.value, old, strict=True)))
@@ -42,7 +43,7 @@ def _storage_terms(numbers: tuple[Value, ...], *rows: Value) -> list[Value]:
 
 
 def _exchange_terms(_: tuple[()], theta: Value, pressure: Value, *rows: Value) -> list[Value]:
-    """The two balances, their slopes by their own unknowns, and again the water that leaves."""
+    """The boundary fluxes of heat and water, their derivatives, and a copy of the water flux."""
     area, porous_area, *outside = rows
     flux = exchange(Potentials(theta, pressure), Surroundings(*outside), 1.0)
     heat, water = flux.heat * area, flux.water * porous_area
@@ -50,8 +51,8 @@ def _exchange_terms(_: tuple[()], theta: Value, pressure: Value, *rows: Value) -
 
 
 @dataclass
-class _Channel:
-    """The seepage through all the materials in which water flows down one potential."""
+class _SeepageGroup:
+    """The seepage term of all materials that share one Kirchhoff potential, or that use P."""
 
     potential: Potential | None
     lagged: np.ndarray
@@ -69,7 +70,7 @@ class _Channel:
         return self.seepage @ (self.driving(pressure) - self.datum if self.potential else pressure)
 
     def slopes(self, pattern: Pattern) -> np.ndarray:
-        """The entries of its Jacobian."""
+        """The Jacobian entries of the seepage term."""
         return self.seepage.entries * (1.0 if self.slope is None else pattern.by_entry(self.slope))
 
 
@@ -81,13 +82,13 @@ class LumpedEquations(Equations):
         super().__init__(body)
         self._own_blocks = np.zeros((4, self.space.size))
         self._set_up_transport()
-        # The largest region writes its terms over the last ones, and the others add theirs.
+        # The largest region overwrites the previous values, and the other regions add to them.
         order = sorted(range(len(body.regions)), key=lambda i: -len(body.regions[i].volumes))
         self._storage = [self._storage_loop(index, adds=index != order[0]) for index in order]
         self._unwritten = np.delete(np.arange(self.space.size), body.regions[order[0]].nodes)
         self._exchange_law = PointLaw(_exchange_terms, (), 10, self.space.comm)
         # Two potentials leave the couplings unsymmetric, and cavities need the Jacobian's product.
-        self.couplings = None if len(self._channels) > 1 or body.cavities else "symmetric"
+        self.couplings = None if len(self._groups) > 1 or body.cavities else "symmetric"
 
     def _transport_loops(self) -> list[Loop]:
         """For a material without pores, conduction; with pores, also seepage and convection."""
@@ -115,19 +116,19 @@ class LumpedEquations(Equations):
         self._transport = Integrals(self.layout)
         self._conduction, self._convection = Operator(self.pattern), Vector(space)
         theta, pressure = self.lagged_with_ghosts[:2]
-        channels: dict[Potential | None, _Channel] = {}
+        groups: dict[Potential | None, _SeepageGroup] = {}
         for region, laws in zip(self.body.regions, self.lagged_properties, strict=True):
             loop, given = without_pores, [laws.conductivity]
             totals: list[Total] = [self._conduction]
             if pores := region.laws.pores:
-                if (potential := pores.potential) not in channels:
+                if (potential := pores.potential) not in groups:
                     lagged = np.zeros(len(pressure)) if potential else pressure
-                    channels[potential] = _Channel(potential, lagged, Operator(self.pattern))
+                    groups[potential] = _SeepageGroup(potential, lagged, Operator(self.pattern))
                 loop = with_pores
-                given += [laws.kappa, theta, channels[potential].lagged]
-                totals += [channels[potential].seepage, self._convection]
+                given += [laws.kappa, theta, groups[potential].lagged]
+                totals += [groups[potential].seepage, self._convection]
             self._transport.add(loop, region.remaining, given + weights, totals)
-        self._channels = list(channels.values())
+        self._groups = list(groups.values())
 
     def _storage_loop(self, index: int, adds: bool) -> tuple[PointLaw, BoundLoop]:
         region, h_alpha = self.regions[index], self.lagged_properties[index].h_alpha
@@ -149,13 +150,16 @@ class LumpedEquations(Equations):
         return self.space.sum(total)[0]
 
     def prevent_suction(self, solution: Snapshot) -> bool:
-        """A skewed cell couples some nodes with the wrong sign, so that a high pressure at one
-        sucks on the other. Only where that has shown are such couplings given up."""
+        """Remove the positive off-diagonal seepage entries at nodes where P is negative.
+
+        Skewed cells produce such entries, through which a high pressure at one node lowers the
+        pressure at its neighbour. Returns whether any entry was removed.
+        """
         is_negative = solution.pressure < 0
         if not self.space.any(is_negative):
             return False
         self._holds_transport = None
-        changes = [each.seepage.drop_positive_couplings(is_negative) for each in self._channels]
+        changes = [each.seepage.drop_positive_couplings(is_negative) for each in self._groups]
         return any(changes)
 
     def _assemble_lagged(self) -> np.ndarray:
@@ -164,9 +168,9 @@ class LumpedEquations(Equations):
             space.update_ghosts(laws.conductivity)
             space.update_ghosts(laws.kappa)
         space.update_ghosts(self.lagged_with_ghosts[HEAT])
-        for channel in self._channels:
-            space.assign(channel.lagged, channel.driving(self.lagged.pressure))
-            channel.datum = self._datum(channel)
+        for group in self._groups:
+            space.assign(group.lagged, group.driving(self.lagged.pressure))
+            group.datum = self._datum(group)
         self._transport.assemble()
         self.steady[HEAT] += self._convection.values
         for law, _ in self._storage:
@@ -176,21 +180,21 @@ class LumpedEquations(Equations):
 
         stiffness, diagonal = np.zeros(self.scale.shape), self.pattern.diagonal
         stiffness[HEAT] = self._conduction.entries.take(diagonal)
-        for channel in self._channels:
-            slope = 1.0 if channel.slope is None else channel.slope
-            stiffness[WATER] += channel.seepage.entries.take(diagonal) * slope
+        for group in self._groups:
+            slope = 1.0 if group.slope is None else group.slope
+            stiffness[WATER] += group.seepage.entries.take(diagonal) * slope
         return stiffness
 
-    def _datum(self, channel: _Channel) -> float:
-        """The lowest potential. A sealed body's is so high that its rounding would leak water."""
-        if not channel.potential:
+    def _datum(self, group: _SeepageGroup) -> float:
+        """The lowest ψ. Subtracting it keeps rounding from losing water in a sealed body."""
+        if not group.potential:
             return 0.0
         pressure = self.step.last.pressure[self.body.porous_volumes > 0]
         lowest = -self.space.max(-pressure.min(initial=np.inf))[0]
-        return float(channel.potential(np.array(lowest))[0])
+        return float(group.potential(np.array(lowest))[0])
 
     def _follow_body(self) -> None:
-        """The surfaces go end to end, for one call of their law. A node may lie on several."""
+        """Also concatenate all surfaces, for one loop over them. A node may lie on several."""
         super()._follow_body()
         surfaces, (heat, water) = self.body.surfaces, self._changing
         nodes = np.concatenate([[], *(each.nodes for each in surfaces)]).astype(np.intc)
@@ -214,8 +218,8 @@ class LumpedEquations(Equations):
             add_storage()
         self._exchange()
         heat += self._conduction @ theta
-        for channel in self._channels:
-            water += channel.outflow(pressure)
+        for group in self._groups:
+            water += group.outflow(pressure)
         if self.body.cavities:
             heat -= self.body.cavities.absorbed(theta)
 
@@ -223,19 +227,19 @@ class LumpedEquations(Equations):
         return float(self._leaving.sum())
 
     def fill_jacobian(self, matrix: BlockMatrix | SweptMatrix) -> None:
-        channels, pattern, count = self._channels, self.pattern, self.body.unknowns
+        groups, pattern, count = self._groups, self.pattern, self.body.unknowns
         if isinstance(matrix, SweptMatrix):
             # In terms of ψ, the couplings stay the same throughout the step.
             if matrix is not self._holds_transport or matrix.is_released:
-                transport = [self._conduction, *(each.seepage for each in channels)]
+                transport = [self._conduction, *(each.seepage for each in groups)]
                 matrix.couple([each.entries for each in transport], self.scale)
                 self._holds_transport = matrix
-            matrix.factorise(self._own_blocks, channels[0].slope if channels else None)
+            matrix.factorise(self._own_blocks, groups[0].slope if groups else None)
             return
         entries = np.zeros((count, count, pattern.count))
         entries[HEAT, HEAT] = self._conduction.entries
-        for channel in channels:
-            entries[WATER, WATER] += channel.slopes(pattern)
+        for group in groups:
+            entries[WATER, WATER] += group.slopes(pattern)
         for balance, unknown in np.ndindex(count, count):
             entries[balance, unknown][pattern.diagonal] += self._own_blocks[2 * balance + unknown]
         matrix.fill(entries, self.scale)

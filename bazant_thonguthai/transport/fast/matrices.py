@@ -1,4 +1,4 @@
-"""Scalar operators on one pattern, and the block matrix that PETSc solves with."""
+"""Scalar matrices that share one sparsity pattern, and the block matrix for PETSc's solvers."""
 
 import itertools
 
@@ -13,10 +13,10 @@ from ...runtime.jit.kernels import compile_form
 
 
 class Pattern:
-    """The pairs of nodes that are coupled, for the rows that this rank owns.
+    """The sparsity pattern of the rows that this rank owns.
 
-    A matrix is assembled in an array of sums: first its `count` entries on this rank, then one sum
-    that takes whatever lies outside the pattern, and then the entries in other ranks' rows.
+    A matrix is assembled into an array of sums. The array holds this rank's `count` entries, then
+    one slot for discarded contributions outside the pattern, then the entries in other ranks' rows.
     """
 
     def __init__(self, space: Space, quadrature: dict[str, object]) -> None:
@@ -42,7 +42,7 @@ class Pattern:
         if self._is_shared:
             sum_of_entry[owned:] = self._share(all_rows[owned:], probe.indices[owned:])
         keys = self._keys(all_rows, probe.indices)  # DOLFINx keeps each row's columns in order
-        # For each entry of a cell's matrix, row by row: its sum in each cell, if any cell has one.
+        # For each entry of the element matrix: its index in the sums for each cell, or None.
         self.places: list[np.ndarray | None] = []
         for pair in itertools.product(space.cell_nodes.T, repeat=2):
             places = sum_of_entry.take(keys.searchsorted(self._keys(*pair)))
@@ -78,7 +78,7 @@ class Pattern:
         return entries[:-1]
 
     def _keys(self, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
-        """Numbers that rise with the row, and within a row with the column."""
+        """Sort keys that order entries by row, and then by column."""
         return np.asarray(rows.astype(np.int64) * len(self._column_values) + columns)
 
     def _find(self, rows: np.ndarray, global_columns: np.ndarray) -> np.ndarray:
@@ -89,7 +89,10 @@ class Pattern:
         return np.where((keys[places] == wanted) & (columns >= 0), places, self.count)
 
     def _share(self, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
-        """Give these entries of other ranks' rows a sum each, and return its place. Collective."""
+        """Allocate a sum for each of these entries in other ranks' rows; return its index.
+
+        Collective.
+        """
         space, comm = self.space, self.space.comm
         owners = space.index_map.owners[rows - space.size]
         pairs = space.index_map.local_to_global(rows), self.column_map.local_to_global(columns)
@@ -164,8 +167,8 @@ class Operator:
     def drop_positive_couplings(self, nodes: np.ndarray) -> bool:
         """Move the positive entries in the rows and columns of the marked nodes to the diagonal.
 
-        The matrix stays symmetric and its rows keep their sums, so it still conserves. Says
-        whether there were any, on any rank.
+        The matrix stays symmetric and its rows keep their sums, so it remains conservative.
+        Returns whether any rank had such entries.
         """
         pattern, rows = self._pattern, self._pattern.rows
         is_marked = nodes[rows] | (pattern.by_entry(nodes) > 0)
@@ -175,7 +178,7 @@ class Operator:
         return pattern.space.any(moved > 0)
 
     def __matmul__(self, values: np.ndarray) -> np.ndarray:
-        """Valid until the next product."""
+        """The matrix-vector product, in a buffer that the next product overwrites."""
         return self._pattern.multiply(self._view, values)
 
 
@@ -183,7 +186,7 @@ class BlockMatrix:
     """A PETSc matrix with a small dense block for each coupled pair of nodes."""
 
     def __init__(self, pattern: Pattern, block: int, blocked: bool) -> None:
-        """Unless `blocked` it is stored as AIJ: slower, but every preconditioner takes it."""
+        """Use BAIJ storage if `blocked`; otherwise AIJ, which is slower but suits any solver."""
         self._pattern = pattern
         self._entry_rows = rows = pattern.rows.astype(np.intp)
         space, starts, index = pattern.space, pattern.starts, PETSc.IntType
@@ -205,7 +208,7 @@ class BlockMatrix:
         self._position = block * (rows * self._stride + slot)
 
     def fill(self, entries: np.ndarray, scale: np.ndarray) -> None:
-        """By balance, unknown and entry; with the scales of rows, 0 where an unknown is fixed."""
+        """Set `entries[balance, unknown, entry]` times the row `scale` (0 for a fixed unknown)."""
         scaled = entries * scale.take(self._entry_rows, axis=1)[:, None]
         for balance, own in enumerate(scale):
             scaled[balance, balance, self._pattern.diagonal[own == 0]] = 1.0

@@ -1,4 +1,4 @@
-"""One SNES solve for each step, with a slow but sure one to fall back on."""
+"""Newton's method for one time step: SNES with full updates, and a robust fallback solver."""
 
 import math
 import weakref
@@ -18,7 +18,7 @@ from .limiter import IsothermLimiter
 from .matrices import BlockMatrix
 from .sweeps import SweptMatrix
 
-# Far from the solution an iteration gains about one digit, however exact its update.
+# Far from the solution, an iteration gains about one digit however exact the linear solve is.
 _FAR, _RTOL_FAR, _RTOL_NEAR = 10.0, 0.1, 0.015
 
 
@@ -30,7 +30,7 @@ class _Solver(NamedTuple):
 
 
 class _WithCavities:
-    """The whole Jacobian. Radiation across voids is dense, so the preconditioner goes without."""
+    """The Jacobian including cavity radiation, which is dense and not in the preconditioner."""
 
     def __init__(self, equations: Equations, sparse: PETSc.Mat) -> None:
         self._equations, self._sparse = weakref.proxy(equations), sparse
@@ -94,6 +94,7 @@ class Newton:
             return self._run(self._fallback, step.last)
 
     def _consider_multigrid(self) -> None:
+        """Switch to multigrid for the rest of the run if linear solves take too many iterations."""
         snes = self._usual.snes
         mean = snes.getLinearSolveIterations() / max(snes.getIterationNumber(), 1)
         if isinstance(self._usual.matrix, SweptMatrix):
@@ -145,7 +146,7 @@ class Newton:
         with petsc_options.default_options(prefix, options):
             snes.setFromOptions()
         if equations.problem.porous and options["snes_linesearch_type"] == "none":
-            snes.setLineSearchPreCheck(lambda _, update: me._restrain(update))
+            snes.setLineSearchPreCheck(lambda _, update: me._limit_update(update))
         return _Solver(snes, {} if krylov else options, matrix, residual)
 
     def _run(self, solver: _Solver, guess: Estimate) -> Snapshot:
@@ -175,19 +176,19 @@ class Newton:
         f.array[:] = equations.residual().ravel()
 
     def _jacobian(self, matrix: BlockMatrix | SweptMatrix) -> None:
-        """PETSc keeps the factors of a matrix that is left alone."""
+        """Update the Jacobian, except near convergence, where the old factors are reused."""
         if not self._is_nearly_done:
             self.equations.fill_jacobian(matrix)
 
-    def _restrain(self, update: PETSc.Vec) -> bool:
+    def _limit_update(self, update: PETSc.Vec) -> bool:
         self._limiter.descend(update.array.reshape(self._shape), self._iteration)
         self._is_at_x = self._is_tuned  # a user's line search may stop short
         return True
 
     def _converged(self, snes: PETSc.SNES, f: PETSc.Vec, iteration: int, adapts_rtol: bool) -> int:
         self._iteration, largest = iteration, f.norm(PETSc.NormType.INFINITY)
-        # With the Jacobian it has, the residual would shrink again by about twice the last ratio.
-        # Twice that again leaves a margin.
+        # With the old Jacobian, the next reduction of the residual is about twice the last ratio.
+        # A further factor of 2 is a safety margin.
         ratio = largest / self._largest if iteration else 1.0
         self._is_nearly_done = ratio < 0.1 and 4 * ratio * largest < self._tolerance
         self._largest = largest
@@ -195,7 +196,7 @@ class Newton:
         if largest == 0 or (iteration and largest <= self._tolerance and self._conserves(largest)):
             return int(PETSc.SNES.ConvergedReason.CONVERGED_FNORM_ABS)
         if adapts_rtol:
-            # Solve no more exactly than the next Newton iterate can be, or needs to be.
+            # Inexact Newton: solve only as accurately as the next iterate can use, or needs.
             can_be = _RTOL_FAR if largest > _FAR else min(largest, _RTOL_NEAR)
             snes.ksp.setTolerances(
                 rtol=min(_RTOL_FAR, max(can_be, 0.3 * self._tolerance / largest))

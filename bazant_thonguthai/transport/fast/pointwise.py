@@ -12,7 +12,7 @@ from ...runtime.jit.loops import BoundLoop, Loop, Place, kept
 from ...runtime.jit.ufl_loops import point_loop
 from ..pointwise import Law, numbers_in, traced
 
-_FEW = 512  # points, up to which copying them costs less than binding a loop to them
+_MAX_COPIED_POINTS = 512  # up to this, copying costs less than binding a loop to the arrays
 
 
 class PointLaw:
@@ -38,7 +38,7 @@ class PointLaw:
 
     def __call__(self, first: np.ndarray, *others: np.ndarray | float) -> np.ndarray:
         count = len(first)
-        if count <= _FEW:
+        if count <= _MAX_COPIED_POINTS:
             inputs, outputs, evaluate = self._for_few
             for row, values in zip(inputs, (first, *others), strict=True):
                 row[:count] = values
@@ -51,6 +51,6 @@ class PointLaw:
 
     @cached_property
     def _for_few(self) -> tuple[list[np.ndarray], np.ndarray, BoundLoop]:
-        inputs = list(np.zeros((self._loop.inputs, _FEW)))
-        outputs = np.zeros((self._loop.outputs, _FEW))
+        inputs = list(np.zeros((self._loop.inputs, _MAX_COPIED_POINTS)))
+        outputs = np.zeros((self._loop.outputs, _MAX_COPIED_POINTS))
         return inputs, outputs, self.bind(inputs, list(outputs))

@@ -1,4 +1,4 @@
-"""Binding one material's laws to its own nodes in arrays that hold all nodes."""
+"""Bind one material's laws to that material's nodes within arrays over all nodes."""
 
 from collections.abc import Mapping, Sequence
 
@@ -18,11 +18,11 @@ class RegionLoops:
         self._at = None if isinstance(region.nodes, slice) else region.nodes.astype(np.intc)
 
     def own(self, values: np.ndarray, adds: bool = False) -> Indexed:
-        """The material's own among the values at all nodes."""
+        """Select this material's nodes from an array over all nodes."""
         return Indexed(values, self._at, adds, rises=True)
 
     def past(self, rows: Snapshot | Mapping[str, np.ndarray]) -> list[Indexed]:
-        """Its memories, in the order that its laws take them."""
+        """The material's history variables, in the order in which its laws take them."""
         return [self.own(rows[each.name]) for each in self._laws.material.memories]
 
     def properties(self, state: Snapshot, into: Sequence[np.ndarray]) -> BoundLoop:

@@ -32,7 +32,7 @@ class Unsupported(Exception):
 
 
 def fast_solver(problem: Problem, scheme: str, tolerance: float) -> Newton:
-    """Collective, and so is `Unsupported`."""
+    """Build the fast backend's solver, or raise `Unsupported` on all ranks. Collective."""
     if problem.additions.terms:
         raise Unsupported("cannot assemble `terms`")
     flows: Flows = tuple(
@@ -52,7 +52,7 @@ def fast_solver(problem: Problem, scheme: str, tolerance: float) -> Newton:
 
 @functools.cache
 def loops_agree_with_dolfinx(scheme: str) -> bool:
-    """On one law and one integral. A new FFCx might give code that is rewritten wrongly."""
+    """Compare one law and one integral with reference values, in case FFCx's output has changed."""
     comm, rule = MPI.COMM_SELF, weak_form.QUADRATURE[scheme]
     mesh = dolfinx.mesh.create_unit_square(comm, 2, 3, dolfinx.mesh.CellType.quadrilateral)
     space = Space(mesh, axisymmetric=False)

@@ -1,4 +1,4 @@
-"""The order in which a sweep takes the nodes of all ranks."""
+"""The parallel ordering of the nodes for the forward and backward sweeps of the preconditioner."""
 
 import itertools
 from collections.abc import Callable
@@ -10,10 +10,10 @@ from .matrices import Pattern
 
 
 class SweepOrder:
-    """First the seams between the ranks, then the rest, from the deepest place out to the fire.
+    """Orders the nodes on rank interfaces first, then the rest from the deepest point outward.
 
-    No two nodes of one stage are coupled across ranks, so all ranks sweep a stage at once. Were
-    each to factorise only its own block, two would need three times the iterations of one.
+    No two nodes of one stage are coupled across ranks, so all ranks sweep a stage at the same time.
+    With block Jacobi instead, two ranks would need three times as many iterations as one rank.
     """
 
     def __init__(self, pattern: Pattern, depths: np.ndarray) -> None:
@@ -32,14 +32,14 @@ class SweepOrder:
         self._exchanges: dict[int, Callable[[np.ndarray], None]] = {}
 
     def share(self, table: np.ndarray) -> None:
-        """Bring up to date its last rows, which are those of other ranks' nodes. Collective."""
+        """Update the ghost rows at the end of `table`. Collective."""
         if len(self.stages) > 1:
             if (width := table.shape[1]) not in self._exchanges:
                 self._exchanges[width] = self._exchange(width)
             self._exchanges[width](table.ravel())
 
     def mirrors(self) -> dict[str, np.ndarray]:
-        """For each coupling of i to j, that of j to i; −1 if another rank has it."""
+        """For each entry (i, j), the index of entry (j, i), or −1 if another rank owns it."""
         source, pattern, stride = self.tables["source"], self._pattern, len(self.row_of)
         nodes, others = (each[source].astype(np.intp) for each in (pattern.rows, pattern.columns))
         keys, wanted = nodes * stride + others, others * stride + nodes
@@ -48,7 +48,7 @@ class SweepOrder:
         return {"mirror": np.where(keys[found] == wanted, found, -1).astype(np.intc)}
 
     def _exchange(self, width: int) -> Callable[[np.ndarray], None]:
-        """It is called several times in each Krylov iteration, so all its indices are flat."""
+        """Build the ghost update. It runs often in each iteration, so its indices are flat."""
         pattern, size = self._pattern, self._pattern.space.size
         border = np.unique(pattern.rows[pattern.columns >= size])
         by_node, by_row = (
@@ -66,7 +66,7 @@ class SweepOrder:
         return exchange
 
     def _tables(self, heights: np.ndarray) -> dict[str, np.ndarray]:
-        """The couplings by rows: first all those to earlier nodes, and then those to later ones."""
+        """The off-diagonal entries in CSR form: first the lower triangle, then the upper."""
         pattern, size = self._pattern, self._pattern.space.size
         nodes, others = pattern.rows, pattern.columns
         rows, columns = self.row_of[nodes], self.row_of[others]
@@ -87,8 +87,11 @@ class SweepOrder:
 
 
 def _heights(pattern: Pattern) -> np.ndarray:
-    """For each node and ghost: 0 within a rank's cells, and on the seams between them, the number
-    of nodes in the longest chain of couplings through ever higher ranks."""
+    """The level of each node and ghost, which decides its stage in a sweep.
+
+    The level is 0 inside a rank's cells. On an interface between ranks, it is the number of nodes
+    in the longest chain of couplings through increasing ranks.
+    """
     space = pattern.space
     ghosts = np.arange(space.size, len(space.points))
     heights = 1.0 * (space.accumulate(ghosts, np.ones(len(ghosts))) > 0)
@@ -104,7 +107,7 @@ def _heights(pattern: Pattern) -> np.ndarray:
 
 
 def _distances(pattern: Pattern, depths: np.ndarray) -> np.ndarray:
-    """From the deepest place, along the axes; on a line, from one end."""
+    """Each node's Manhattan distance from the deepest point; in 1-D, its coordinate."""
     space = pattern.space
     points = space.points[: space.size]
     if space.dim > 1:

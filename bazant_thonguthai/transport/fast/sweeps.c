@@ -1,8 +1,8 @@
 /* The Jacobian's incomplete factors, and sweeps with them; sweeps.py has the equations.
 
    B is the number of unknowns at a node. A coupling is a B x B block if FULL, and otherwise only its
-   diagonal. All that `Rows` holds is in the order of the sweep, with its rows scaled, and `row_of`
-   gives each node's place in it. A sweep goes from row `first` to before row `end`. */
+   diagonal. `Rows` holds the row-scaled matrix in sweep order, and `row_of` gives each node's row.
+   A sweep covers the rows from `first` up to, but excluding, `end`. */
 
 #define EACH(a) _Pragma("GCC unroll 2") for (int a = 0; a < B; a++)
 #define IN(starts, row) for (long k = starts[row]; k < starts[row + 1]; k++)
@@ -11,7 +11,7 @@
 /* A value for each unknown of a node, in one register. A block is B of these, one for each row. */
 typedef double Node __attribute__((vector_size(B * sizeof(double)), aligned(sizeof(double))));
 #define NODES(values) ((Node *)(values))
-/* With a copy of its own, the compiler knows that writing to the arrays changes no pointer. */
+/* A local copy tells the compiler that writing to the arrays changes no pointer. */
 #define COPY(m, given) const Rows copy = *given, *m = &copy
 
 INLINE void invert(const Node a[B], Node inverse[B]) {
@@ -50,7 +50,7 @@ INLINE Node coupled(const Rows *m, const int *starts, long row) {
   return sum;
 }
 
-/* `scales` must be set. 0 there marks a fixed unknown, whose row is the identity's. */
+/* Set the symmetric couplings. Needs `scales`, in which 0 marks a fixed unknown (an identity row). */
 void couple(const Rows *given, const double *heat, const double *water) {
   COPY(m, given);
   const double *transport[] = {heat, water};
@@ -83,7 +83,7 @@ void set_blocks(const Rows *m, const double *own, const double *slope) {
   }
 }
 
-/* Both of those at once, for full couplings. `entries` has a row for each entry of a block. */
+/* `couple` and `set_blocks` for full couplings. `entries` has a row for each entry of a block. */
 void fill(const Rows *m, const double *entries) {
   const int *halves[] = {m->earlier, m->later};
   for (long node = 0; node < m->nodes; node++) {
@@ -96,7 +96,7 @@ void fill(const Rows *m, const double *entries) {
   }
 }
 
-/* What eliminating an earlier node takes from this row's pivot. Another rank's takes nothing. */
+/* Add the pivot's change from eliminating an earlier node. Other ranks' nodes are skipped. */
 INLINE void eliminate_full(const Rows *m, long k, Node excess[B]) {
   if (m->mirror[k] < 0) return;
   const double *inverse = m->inverses + B * B * (long)m->columns[k];
@@ -177,7 +177,7 @@ void leave(const Rows *m, const double *slope, double *x) {
     EACH(a) x[B * node + a] = m->work[B * (long)m->row_of[node] + a] / (a && slope ? slope[node] : 1);
 }
 
-/* In blocks, which are vectorised even at the level of optimisation that suits the sweeps. */
+/* z ← kept z + a x + b y. Blocks of 8 are vectorised even at the sweeps' optimisation level. */
 void combine(long size, double *restrict z, double kept, double a, const double *x, double b, const double *y) {
   const long whole = size & ~7L;
   for (long i = 0; i < whole; i += 8)

@@ -1,4 +1,4 @@
-"""The Jacobian and its incomplete factors, in a form that fits them.
+"""Compact storage of the Jacobian, and its incomplete factorisation.
 
 Between two nodes the lumped Jacobian couples only θ with θ and ψ with ψ, and does so symmetrically.
 PETSc's own block matrices store and factorise the zeros as well, and are slow to refill.
@@ -10,10 +10,11 @@ With L and U the couplings to earlier and to later nodes, the preconditioner is
 
 This is the relaxed modified incomplete factorisation of Axelsson and Lindskog (1986), by columns:
 at ω = 1 it conserves heat and water as the Jacobian does. Full couplings, which are mostly those of
-a consistent mass, are not relaxed, as if ω were 0. On a line, on one rank, both are exact.
+a consistent mass, are not relaxed, as if ω were 0. In 1-D on one rank, both are exact.
 
 The Krylov method sees D (D + L)⁻¹ A (D + U)⁻¹, which takes one sweep each way and no product with A
-(Eisenstat 1981). So a right-hand side must `enter` that system, and its solution `leave` it.
+(Eisenstat 1981). `enter` transforms a right-hand side to that system, and `leave` transforms the
+solution back.
 """
 
 import functools
@@ -31,7 +32,7 @@ from .sweep_order import SweepOrder
 type Couplings = Literal["symmetric", "full"]
 
 _RELAXATION = 0.999  # ω; at 1 a tenth more iterations are needed, and at 0.98 a quarter
-_RELEASED_FROM = 30_000  # nodes of a rank; the memory of fewer is not worth the time
+_MIN_NODES_TO_RELEASE = 30_000  # per rank; smaller matrices are not worth reallocating each step
 
 _CODE = (resources.files(__package__) / "sweeps.c").read_text("utf-8")
 _DECLARATIONS = """
@@ -55,7 +56,10 @@ void combine(long, double *, double, double, const double *, double, const doubl
 
 
 class SweptMatrix:
-    """Scales have a row for each balance, with 0 where an unknown is fixed. All is collective."""
+    """The preconditioned Jacobian, applied by triangular sweeps. All methods are collective.
+
+    A `scale` has a row for each balance, with 0 where an unknown is fixed.
+    """
 
     def __init__(
         self, pattern: Pattern, block: int, couplings: Couplings, depths: np.ndarray
@@ -85,7 +89,7 @@ class SweptMatrix:
         self._rows = ffi.new("Rows *", sizes | self._tables)
         self._dots = ffi.new("double[2]")
         self._slope = self._null = ffi.NULL
-        self._is_large = space.total_nodes >= _RELEASED_FROM * space.comm.size
+        self._is_large = space.total_nodes >= _MIN_NODES_TO_RELEASE * space.comm.size
 
     @property
     def is_released(self) -> bool:
@@ -97,20 +101,20 @@ class SweptMatrix:
             self._values, self._slope = {}, self._null
 
     def couple(self, transport: list[np.ndarray], scale: np.ndarray) -> None:
-        """For symmetric couplings: take each balance's entries."""
+        """Set the symmetric couplings from each balance's transport matrix."""
         self._take(scale)
         self._c.couple(self._rows, self._pointer(transport[0]), self._pointer(transport[-1]))
         self._order.share(self._values["sums"])
 
     def factorise(self, own: np.ndarray, slope: np.ndarray | None) -> None:
-        """After `couple`: take the nodes' own blocks, as four rows, and dψ/dP unless ψ is P."""
+        """After `couple`, factorise with the diagonal blocks `own` and dψ/dP (None if ψ is P)."""
         if slope is not None:
             self._slope = self._pointer(slope)
         self._c.set_blocks(self._rows, self._pointer(own), self._slope)
         self._sweep(self._c.factorise, self._downward, "inverses", _RELAXATION)
 
     def fill(self, entries: np.ndarray, scale: np.ndarray) -> None:
-        """For full couplings: take them by balance, unknown and entry, and factorise."""
+        """Set full couplings from `entries[balance, unknown, entry]`, and factorise."""
         self._take(scale)
         self._c.fill(self._rows, self._pointer(entries))
         self._c.factorise(self._rows, 0, len(scale[0]), 0.0)

@@ -1,4 +1,4 @@
-"""The terms of the weak form as the fast backend groups them, and the check that this is right.
+"""The fast backend's grouping of the weak form's terms, and a check against the form itself.
 
 The fast backend never assembles `weak_form.residual`. It calls the functions of the single terms,
 and relies on their structure: storage is linear in the rates, and transport is isotropic diffusion.
@@ -27,7 +27,7 @@ from ..state import Potentials, Stored
 from ..surroundings import Surroundings
 
 type Flows = tuple[Literal["none", "pressure", "potential"], ...]
-"""For each material, what its water flows down."""
+"""For each material, the quantity whose gradient drives the flow of water."""
 
 
 def storage(rates: Stored, h_alpha: Value, h_d: Value, s: Value, v: Value) -> Balance:
@@ -48,9 +48,9 @@ def exchange(new: Potentials, outside: Surroundings, v: Value) -> Balance:
 
 @functools.cache
 def mismatch(scheme: str, dimension: int = 2, flows: Flows = ("pressure", "none")) -> str | None:
-    """How the weak form differs from what the fast backend assembles, if it does.
+    """Describe how the weak form differs from what the fast backend assembles, or return None.
 
-    An edit may apply only to some materials or bodies, so the answer is for a problem of this kind.
+    An edit may apply only to some materials or dimensions, so the check is made for the given ones.
     """
     step = _placeholders(scheme, dimension, flows)
     try:
@@ -59,11 +59,11 @@ def mismatch(scheme: str, dimension: int = 2, flows: Flows = ("pressure", "none"
         written, assembled = (_summands(f(step), step) for f in (weak_form.residual, _assembled))
     except Exception as error:  # as from an edit that needs a real mesh
         return f"it cannot be analysed ({type(error).__name__}: {error})"
-    return None if written == assembled else "`residual` is not the sum of terms that it knows"
+    return None if written == assembled else "`residual` is not the expected sum of terms"
 
 
 def _assembled(step: StepFields) -> ufl.Form:
-    """What the fast backend assembles. Of weak_form.py it may use only what that backend does."""
+    """The form that the fast backend assembles, built only from the term functions it calls."""
     (w, theta, P), (w_old, theta_old, _) = ufl.split(step.new), ufl.split(step.old)
     _, theta_lag, P_lag = ufl.split(step.lagged)
     v_w, v_theta, v_P = ufl.TestFunctions(step.space)
@@ -101,7 +101,7 @@ def _assembled(step: StepFields) -> ufl.Form:
 def _terms_of_another_structure(dimension: int) -> Iterator[str]:
     a, b, u, v = (ufl.Coefficient(_spaces(dimension)[0]) for _ in range(4))
     outside, diffusion = Surroundings(*[a] * len(Surroundings._fields)), [dot(grad(u), grad(v))]
-    # The arguments of each term, and the factors in which alone they may appear.
+    # Each term's arguments, and the factors to which the term must be proportional.
     required: dict[str, tuple[list[Value], list[Value]]] = {
         **dict.fromkeys(("warming", "filling", "dehydration", "supply"), ([u, v], [u, v])),
         "evaporation": ([a, u, v], [u, v]),
@@ -117,7 +117,7 @@ def _terms_of_another_structure(dimension: int) -> Iterator[str]:
 
 
 def _is_multiple(term: Value, factors: list[Value]) -> bool:
-    """Whether it is their product, times a function of other symbols at the same point."""
+    """Whether `term` is the product of `factors` and a pointwise function of other symbols."""
     others = _factors(term)
     for factor in factors:
         if factor not in others:
@@ -161,7 +161,7 @@ def _summands(form: ufl.Form, step: StepFields) -> Counter[Any]:
 
 @functools.cache
 def _spaces(dimension: int) -> list[ufl.FunctionSpace]:
-    """Of one field and of three, on a mesh that has no cells."""
+    """A scalar space and a three-field space, on an abstract UFL mesh."""
     cell = ("interval", "triangle", "tetrahedron")[dimension - 1]
     q1 = basix.ufl.element("Lagrange", cell, 1)
     mesh = ufl.Mesh(basix.ufl.blocked_element(q1, (dimension,)))
@@ -169,11 +169,11 @@ def _spaces(dimension: int) -> list[ufl.FunctionSpace]:
 
 
 def _placeholders(scheme: str, dimension: int, flows: Flows) -> StepFields:
-    """A step with a symbol for everything."""
+    """A `StepFields` in which every quantity is a placeholder symbol."""
     symbol, mixed = (functools.partial(ufl.Coefficient, each) for each in _spaces(dimension))
 
     def law() -> Any:
-        """Stands for any law: it differs from all others, and shows what it was given."""
+        """A placeholder law whose expression identifies both the law and its arguments."""
         mark = symbol()
         return lambda *arguments: functools.reduce(ufl.atan2, arguments, mark)
 

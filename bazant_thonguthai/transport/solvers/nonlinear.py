@@ -1,4 +1,4 @@
-"""What both backends share in their use of PETSc SNES."""
+"""The SNES settings, tolerances and interface that both backends share."""
 
 from typing import Protocol
 
@@ -18,7 +18,7 @@ ROUNDING = 1e-6
 then stays above rounding error on rows, such as those with β_c, whose terms dwarf the storage."""
 
 AT_ROUNDING = 1e-8
-"""A scaled residual that further iterations may not lower."""
+"""A scaled residual this small may be rounding error, which further iterations cannot reduce."""
 
 _WATER_ERROR = 1e-8  # share of the initial water that one step may create or lose
 _ERROR_IN_LIBRARY = 76  # PETSc's code, as when MUMPS meets a singular matrix
@@ -36,7 +36,7 @@ class NotConverged(Exception):
 
 
 class StepSolver(Protocol):
-    """A backend: it solves the weak form of one step. Its methods are collective."""
+    """The interface of a backend, which solves one time step. All methods are collective."""
 
     body: Body
     iterations: int
@@ -44,17 +44,17 @@ class StepSolver(Protocol):
 
     @property
     def is_free(self) -> np.ndarray:
-        """For θ and for P, the nodes at which it is unknown."""
+        """A mask of the nodes at which θ (first row) and P (second row) are unknown."""
 
     def solve(self, step: Step, guess: Estimate, persist: bool) -> Snapshot:
-        """With `persist`, a failure is followed by backtracking with a direct solver."""
+        """Solve the step. With `persist`, retry a failure with backtracking and a direct solver."""
 
     def net_water(self, snapshot: Snapshot) -> float:
         """∫ (w − w_d) dx by the scheme's quadrature. It changes only by what leaves the body."""
 
 
 def water_scale(solver: StepSolver) -> float:
-    """The initial water [kg]; at least 1 kg/m³, so that a dry body has a measure too."""
+    """The reference for water errors [kg]: the initial water, but at least 1 kg/m³ of concrete."""
     body = solver.body
     return max(abs(solver.net_water(body.start)), *body.space.sum(body.porous_volumes.sum()))
 
@@ -65,19 +65,19 @@ def water_tolerance(solver: StepSolver) -> float:
 
 
 def run(snes: PETSc.SNES, x: PETSc.Vec, tolerance: float) -> bool:
-    """Solve, and say whether no row of the residual exceeds the tolerance."""
+    """Run SNES. Return whether it converged with every row of the residual within tolerance."""
     try:
         snes.solve(None, x)
     except PETSc.Error as error:
         if error.ierr != _ERROR_IN_LIBRARY:
             raise
         snes.reason = PETSc.SNES.ConvergedReason.DIVERGED_LINEAR_SOLVE
-    # Not the reason alone: PETSC_OPTIONS can make SNES content with anything.
+    # Check the residual too, because PETSC_OPTIONS can loosen SNES's own convergence test.
     largest = snes.getFunction()[0].norm(PETSc.NormType.INFINITY)
     return bool(largest <= tolerance and snes.reason > 0)
 
 
 def failure(snes: PETSc.SNES, space: Space, residual: np.ndarray) -> NotConverged:
-    """`residual` has a row for each node."""
+    """The exception for a failed solve, located at the node with the largest `residual` row."""
     reason = _REASONS.get(snes.reason, "stopped above the tolerance")
     return NotConverged(reason, space.largest(np.abs(residual).max(axis=1, initial=0.0))[1])

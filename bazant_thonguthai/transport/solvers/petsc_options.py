@@ -1,4 +1,4 @@
-"""PETSc's settings for the ways of solving Newton's linear systems."""
+"""PETSc options for the linear solves within Newton's method."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -21,16 +21,17 @@ MULTIGRID: Options = _KRYLOV | {
 """Slower to set up than incomplete LU, but its iterations hardly grow with the mesh."""
 
 MULTIGRID_PAYS_FROM = 20
-"""Iterations of PETSc's incomplete LU for each linear solve, from which multigrid is faster."""
+"""Multigrid is faster once PETSc's incomplete LU needs more iterations per solve than this."""
 
 SWEEPS_FOR_EACH_ILU = 3
-"""The factor on that for the fast backend's own sweeps, whose iterations cost less. On 160,000
-nodes, even a solve of two multigrid iterations takes as long as 40 of them, and more memory."""
+"""Multiplies that threshold for the fast backend's own preconditioner, whose iterations cost less.
+On 160,000 nodes, a multigrid solve of two iterations takes as long as 40 of these, and more memory.
+"""
 
 SWEEPS: Options = {"ksp_type": "python", "ksp_max_it": 300, "pc_type": "none"}
 
 ON_A_LINE: Options = {"ksp_type": "preonly"}
-"""On one rank, its incomplete factors are exact."""
+"""For a 1-D mesh on one rank, where the incomplete factorisation is exact."""
 
 AROUND_DIRECT: Options = {"ksp_type": "gmres", "ksp_max_it": 300}
 """For when the matrix that is factorised is only a part of the Jacobian."""
@@ -42,12 +43,12 @@ def incomplete_lu(entries_per_row: float) -> Options:
 
 
 def users(option: str) -> str | None:
-    """Its value in PETSC_OPTIONS."""
+    """The value that the user gave this option in PETSC_OPTIONS, or None."""
     return str(PETSc.Options().getString(option)) if option in PETSc.Options() else None
 
 
 def needs_entries() -> bool:
-    """Whether PETSC_OPTIONS asks for something that only a matrix of PETSc's own can give."""
+    """Whether PETSC_OPTIONS has an option that requires an assembled PETSc matrix."""
     of_snes = (f"snes_{name}" for name in ("type", "linesearch", "mf", "fd", "test"))
     kinds = ("ksp_", "pc_", "sub_", "mat_", *of_snes)
     given = set(PETSc.Options().getAll()) - {"ksp_rtol", "ksp_max_it", "ksp_converged_reason"}
@@ -55,7 +56,7 @@ def needs_entries() -> bool:
 
 
 def direct(ranks: int) -> Options:
-    """The last resort."""
+    """Options for a direct solver, using the best package that this PETSc has."""
     packages = [name for name in ("mumps", "superlu_dist") if PETSc.Sys.hasExternalPackage(name)]
     if ranks == 1 and not packages:
         packages = ["petsc"]
@@ -66,7 +67,7 @@ def direct(ranks: int) -> Options:
 
 @contextmanager
 def default_options(prefix: str, defaults: Options) -> Iterator[None]:
-    """Offer PETSc our settings for a while, beneath those in PETSC_OPTIONS."""
+    """Set these PETSc options within the context, unless PETSC_OPTIONS already sets them."""
     options = PETSc.Options(prefix or None)
     ours = [name for name in defaults if name not in options]
     for name in ours:
