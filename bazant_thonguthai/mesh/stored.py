@@ -112,18 +112,19 @@ def stored_domain(
         body.mirrors = tuple(Mirror(*each) for each in notes.get("mirrors", ()))
         return body, (faces, claimed, tuple(notes["insulated"]))
 
-    def images() -> tuple[dict[str, int], list[int], dict[str, str]]:
+    def images() -> tuple[dict[str, int], np.ndarray, list[int], dict[str, str]]:
         assert arrays
         bars, source = arrays["bar"], np.zeros(arrays["bar"].max() + 2, dtype=int)
         source[bars] = bars[arrays["source_of_cells"]]
         counts = {key: len(arrays[key]) for key in ("points", "cells")}
-        return counts, source[:-1].tolist(), _face_sources(arrays, notes)
+        extent = np.ptp(arrays["points"], axis=0)
+        return counts, extent, source[:-1].tolist(), _face_sources(arrays, notes)
 
     domain = share_out(make, comm)
     if not planes:
         return domain
-    counts, bar_source, face_source = on_root(comm, images)
-    return replace(domain, folding=Folding(planes, counts, bar_source, arrays, face_source))
+    counts, extent, bar_source, face_source = on_root(comm, images)
+    return replace(domain, folding=Folding(planes, counts, extent, bar_source, arrays, face_source))
 
 
 def _are_among(sides: Ints, others: Ints) -> np.ndarray:

@@ -4,7 +4,6 @@ from typing import Protocol, runtime_checkable
 
 import numpy as np
 
-from ..case.shapes import DIAGONAL
 from ..mesh.core.folding import Folding
 from ..physics.memory import THETA_MAX
 from .coupling import Coupling
@@ -52,11 +51,7 @@ class View:
 
     def extent(self) -> np.ndarray:
         """Return the body's length along each axis. Collective."""
-        extent = self.space.extent()
-        for axis, _ in self._folding.planes if self._folding else ():
-            if axis != DIAGONAL.axis:
-                extent[axis] *= 2
-        return extent
+        return self._folding.extent[: self.space.dim] if self._folding else self.space.extent()
 
     def size(self) -> float:
         """Return the body's length, area or volume. Collective."""

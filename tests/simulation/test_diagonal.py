@@ -86,6 +86,15 @@ def test_a_moment_or_flaking_leaves_the_diagonal_unused(changes):
     assert Analysis(square(["left", "bottom"], **changes), MPI.COMM_WORLD).view.copies == 1
 
 
+def test_an_eighth_of_a_circle_has_the_extent_of_the_whole(monkeypatch):
+    monkeypatch.setattr("bazant_thonguthai.mesh.stored._MIN_CELLS_FOR_DIAGONAL", 0)
+    circle = {"shape": "circle", "diameter": "90 mm", "material": "concrete"}
+    concrete = {"concrete": {"preset": "en1992-concrete"}}
+    case = square("all", geometry=circle, material=concrete, load=None, probe=[], spalling={})
+    view = Analysis(case, MPI.COMM_WORLD).view
+    assert (view.copies, view.extent()) == (8, pytest.approx([0.09, 0.09]))
+
+
 def test_a_coarse_mesh_leaves_the_diagonal_unused():
     view = Analysis(square("all", numerics={"accuracy": "draft"}), MPI.COMM_WORLD).view
     assert (view.copies, view.space.total_cells < 2500) == (4, True)

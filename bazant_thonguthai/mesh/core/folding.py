@@ -17,6 +17,7 @@ class Folding:
 
     planes: tuple[Mirror, ...]
     counts: Mapping[str, int]  # of the whole's "points" and "cells"
+    extent: np.ndarray  # the length of the whole along x, y and z
     bar_source: Sequence[int]  # for each bar, the one in the part that it is an image of
     whole: Mapping[str, np.ndarray] | None  # on rank 0: the arrays of `mesh.h5`
     # For each face of the whole that the part does not touch, the face that it is an image of.
