@@ -28,7 +28,7 @@ from .distribute import LocalPart, create_mesh, partition, partition_grid
 from .generate.built_in import Sizes, mesh_shape, tensor_lines
 from .generate.slabs import Slab
 from .imported.groups import import_body
-from .imported.layers import SurfaceLayers, strata_of
+from .imported.layers import SurfaceLayers, surface_layers_of
 from .imported.mirrors import unnamed_mirror_warnings, with_mirrors
 from .imported.refinement import Refinement, refined
 
@@ -85,14 +85,14 @@ def build_domain(case: Case, grading: Grading | None, comm: MPI.Comm) -> Domain:
     return share_out(make, comm)
 
 
-def find_strata(case: Case, comm: MPI.Comm) -> SurfaceLayers | None:
+def find_surface_layers(case: Case, comm: MPI.Comm) -> SurfaceLayers | None:
     """The layers below the heated faces of a user's unrefined mesh, if it has any. Collective."""
     source = _gathered(case)
 
     def find() -> SurfaceLayers | None:
         body = _user_mesh(case, source)
         porous = {name for name, table in case.material.items() if table.is_porous}
-        return strata_of(body, heated, porous) if (heated := _heated(case, body)) else None
+        return surface_layers_of(body, heated, porous) if (heated := _heated(case, body)) else None
 
     return parallel.on_root(comm, find)
 
@@ -204,7 +204,7 @@ def _imported_file(
     anchored: tuple[tuple[str, bool], ...],
     material: str | None,
 ) -> Meshed:
-    """Import a mesh file. The cache lets `find_strata` and `build_domain` share one Gmsh run."""
+    """Import a mesh file. The cache lets the sizing and the meshing share one run of Gmsh."""
     return import_body(path, unit, axisymmetric, dict(anchored), material)
 
 

@@ -14,7 +14,7 @@ from geometry_helpers import case_of, corners_of, facet_points
 from bazant_thonguthai import limits
 from bazant_thonguthai.mesh import Grading
 from bazant_thonguthai.mesh.core.distances import DistanceFrom
-from bazant_thonguthai.mesh.domain import build_domain, find_strata
+from bazant_thonguthai.mesh.domain import build_domain, find_surface_layers
 from bazant_thonguthai.mesh.imported.contacts import check_contacts
 from bazant_thonguthai.mesh.imported.groups import import_body
 from bazant_thonguthai.mesh.imported.refinement import Refinement, refined
@@ -116,10 +116,10 @@ def test_the_walls_that_stand_in_for_a_lining_and_for_a_section(tmp_path):
         "unit": "mm",
     }
     case = case_of(lining, "fire", ["concrete", "board"], ambient="ground")
-    (stack,) = find_strata(case, MPI.COMM_SELF).stacks[0]
+    (stack,) = find_surface_layers(case, MPI.COMM_SELF).stacks[0]
     assert dict(stack) == pytest.approx({"board": 0.025, "concrete": 0.3}, rel=1e-3)
     case = case_of(script(tmp_path, SECTION), ["fire", "side"], ["concrete", "steel"])
-    strata = find_strata(case, MPI.COMM_SELF)
+    strata = find_surface_layers(case, MPI.COMM_SELF)
     assert (strata.stacks, strata.has_corners) == ({0: [(("concrete", 0.09),)]}, True)
 
 

@@ -310,5 +310,5 @@ def test_skewed_cells_give_no_negative_pressure(monkeypatch):
         return lowest
 
     assert lowest_pressure() >= 0
-    monkeypatch.setattr(LumpedEquations, "prevent_suction", lambda *_: False)
+    monkeypatch.setattr(LumpedEquations, "prevent_negative_pressure", lambda *_: False)
     assert lowest_pressure() < 0

@@ -5,7 +5,7 @@ factor, no tension in concrete, thermal strains included, and no limit on strain
 branches of the laws themselves.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from operator import itemgetter
 from typing import Literal
@@ -180,7 +180,7 @@ def _weakest(
         way = earlier - section.expanded()
         step = _RESTART_STEP * float(np.linalg.norm(way))
         peak = path.peak_above(earlier - _RESTART * way, step=step)
-        return *(peak if peak[0] >= 1 else _confirmed(peak, path, section.unloaded)), forces
+        return *_confirmed(peak, path, lambda: section.unloaded), forces
     resting = column.all_along(section.unloaded)
     loaded = carry(column, column.forces, resting, NEGLIGIBLE * section.squash_load).strains
     least = np.inf, section.unloaded, forces
@@ -190,17 +190,20 @@ def _weakest(
         # A column is loaded before it is heated. It never passes through lightly loaded hot states,
         # in which the hot outer layer cracks the core and may buckle alone.
         peak = path.peak_above(loaded, least[0])
-        factor, strains = peak if peak[0] >= 1 else _confirmed(peak, path, resting, least[0])
+        factor, strains = _confirmed(peak, path, lambda: resting, least[0])
         if factor < least[0]:
             least = factor, column.at_middle(strains), forces + error
     return least
 
 
 def _confirmed(
-    peak: tuple[float, np.ndarray], path: LoadPath, resting: np.ndarray, enough: float = np.inf
+    peak: tuple[float, np.ndarray],
+    path: LoadPath,
+    resting: Callable[[], np.ndarray],
+    enough: float = np.inf,
 ) -> tuple[float, np.ndarray]:
-    """Return the higher of a peak and that which is found from the unloaded state."""
-    return max(path.peak(resting, enough), peak, key=itemgetter(0))
+    """Return `peak`, unless it means failure and a search from the unloaded state finds more."""
+    return peak if peak[0] >= 1 else max(path.peak(resting(), enough), peak, key=itemgetter(0))
 
 
 def _carries(section: PlaneSection, forces: np.ndarray, near: np.ndarray, factor: float) -> bool:

@@ -24,7 +24,7 @@ class SurfaceLayers:
     cell_depth: Grading  # the cell size normal to the face, at each depth
 
 
-def strata_of(body: Meshed, heated: Mapping[int, Ints], porous: set[str]) -> SurfaceLayers:
+def surface_layers_of(body: Meshed, heated: Mapping[int, Ints], porous: set[str]) -> SurfaceLayers:
     """The layers of material below each heated boundary, and the depth of the cells in them.
 
     `heated` maps the index of each heating [[boundary]] to its sides.

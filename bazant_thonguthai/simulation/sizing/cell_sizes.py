@@ -9,7 +9,7 @@ from ...case import Case
 from ...case.geometry import MeshFile
 from ...mesh import Grading
 from ...mesh.core.grading import uniform
-from ...mesh.domain import find_strata
+from ...mesh.domain import find_surface_layers
 from ...mesh.imported.layers import SurfaceLayers
 from ...mesh.imported.refinement import Refinement
 from ...physics.isotherm import KNEE_END, KNEE_START
@@ -57,8 +57,8 @@ def front_steps(theta: np.ndarray, pressure: np.ndarray) -> np.ndarray:
 def choose_grading(case: Case, accuracy: build.Accuracy, comm: MPI.Comm) -> Grading | None:
     """Return the cell sizes, or None for a built-in shape with a given size. Collective."""
     if isinstance(body := case.geometry, MeshFile):
-        strata = find_strata(case, comm)
-        return on_root(comm, lambda: _refinement(case, body, strata, accuracy))
+        surface_layers = find_surface_layers(case, comm)
+        return on_root(comm, lambda: _refinement(case, body, surface_layers, accuracy))
     if case.numerics.cell_size:
         return None
     at, size = on_root(comm, lambda: _standard_sizes(case))
@@ -66,37 +66,39 @@ def choose_grading(case: Case, accuracy: build.Accuracy, comm: MPI.Comm) -> Grad
 
 
 def _refinement(
-    case: Case, mesh: MeshFile, strata: SurfaceLayers | None, accuracy: build.Accuracy
+    case: Case, mesh: MeshFile, surface_layers: SurfaceLayers | None, accuracy: build.Accuracy
 ) -> Refinement | None:
     # Refining only the surface layers would hide the error of the user's cells along the faces.
     finer = build.ACCURACIES[case.numerics.accuracy].cells / accuracy.cells
     halvings = max(0, round(np.log2(finer))) + (case.numerics.accuracy == "fine")
-    if strata is None:
+    if surface_layers is None:
         return Refinement(np.zeros(1), np.ones(1), halvings) if mesh.is_refined else None
-    at, size = _standard_sizes(case, strata)
+    at, size = _standard_sizes(case, surface_layers)
     if mesh.is_refined and not case.numerics.cell_size:
-        added = limits.MAX_ADDED_NODES / min(accuracy.cells, 1.0) ** strata.dimension
+        added = limits.MAX_ADDED_NODES / min(accuracy.cells, 1.0) ** surface_layers.dimension
         return Refinement(at, size * accuracy.cells, halvings, added)
-    cells, cure = strata.cell_depth, "Set geometry.refine = true."
+    cells, cure = surface_layers.cell_depth, "Set geometry.refine = true."
     if case.numerics.cell_size:
         cells = Grading(cells.at, np.minimum(cells.size, case.numerics.cell_size))
         cure = "Remove numerics.cell_size, or make it smaller."
     warnings = []
     if (cells(at) / size).max() > TOO_COARSE:
         warnings = error_of_cells(
-            pilot.equivalent_walls(case, strata), cells, Grading(at, size), cure
+            pilot.equivalent_walls(case, surface_layers), cells, Grading(at, size), cure
         )
     wanted = uniform(case.numerics.cell_size) if case.numerics.cell_size else cells
     return Refinement(wanted.at, wanted.size, halvings, warnings=tuple(warnings))
 
 
 def _standard_sizes(
-    case: Case, strata: SurfaceLayers | None = None
+    case: Case, surface_layers: SurfaceLayers | None = None
 ) -> tuple[np.ndarray, np.ndarray]:
-    lines = pilot.equivalent_walls(case, strata)
+    lines = pilot.equivalent_walls(case, surface_layers)
     is_line = lines[0] is case
     has_corners = (
-        strata.has_corners if strata else not is_line and len(pilot.heated_spans(case)) > 1
+        surface_layers.has_corners
+        if surface_layers
+        else not is_line and len(pilot.heated_spans(case)) > 1
     )
     gradings = []
     for line in lines:

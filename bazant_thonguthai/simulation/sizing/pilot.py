@@ -38,16 +38,16 @@ class Profiles(NamedTuple):
     pressure: np.ndarray
 
 
-def equivalent_walls(case: Case, strata: SurfaceLayers | None = None) -> list[Case]:
+def equivalent_walls(case: Case, surface_layers: SurfaceLayers | None = None) -> list[Case]:
     """Return the case itself if it is 1-D, or else equivalent walls for each heated [[boundary]].
 
-    An imported mesh needs `strata`, the layers of material below its faces.
+    An imported mesh needs `surface_layers`, the layers of material below its faces.
     """
     if isinstance(case.geometry, Wall | Cylinder):
         return [case]
     tables = case.tables()
-    if strata:
-        walls = [(i, each) for i, stacks in strata.stacks.items() for each in stacks]
+    if surface_layers:
+        walls = [(i, each) for i, stacks in surface_layers.stacks.items() for each in stacks]
     else:
         stack: Stack = ((str(case.geometry.material), min(heated_spans(case))),)
         walls = [(i, stack) for i, each in enumerate(case.exposures()) if each.heats]

@@ -181,7 +181,7 @@ class Equations(ABC):
         lost = self.step.old.water_lost + self.step.dt * outflow
         return self.body.snapshot(self.step.time, self.primary, self.stored, self.step.last, lost)
 
-    def prevent_suction(self, solution: Snapshot) -> bool:
+    def prevent_negative_pressure(self, solution: Snapshot) -> bool:
         """Modify this step's equations if they gave a negative P. Return whether to solve again."""
         return False
 

@@ -149,7 +149,7 @@ class LumpedEquations(Equations):
             total += region.volumes @ (stored.water - stored.dehydrated)[region.nodes]
         return self.space.sum(total)[0]
 
-    def prevent_suction(self, solution: Snapshot) -> bool:
+    def prevent_negative_pressure(self, solution: Snapshot) -> bool:
         """Remove the positive off-diagonal seepage entries at nodes where P is negative.
 
         Skewed cells produce such entries, through which a high pressure at one node lowers the

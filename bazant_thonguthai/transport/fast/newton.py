@@ -165,7 +165,11 @@ class Newton:
             residual = solver.residual.array_r.reshape(self._shape)
             raise nonlinear.failure(snes, equations.space, residual)
         solution = equations.solution()
-        return self._run(solver, solution) if equations.prevent_suction(solution) else solution
+        return (
+            self._run(solver, solution)
+            if equations.prevent_negative_pressure(solution)
+            else solution
+        )
 
     def _residual(self, x: PETSc.Vec, f: PETSc.Vec) -> None:
         equations = self.equations
