@@ -24,7 +24,7 @@ def test_a_fitted_gas_permeability_predicts_the_other_gauges(tmp_path):
     assert json.loads((out / "calibration.json").read_text())["parameters"][key]["determined"]
     results = run(bt.load_case(out / "case.toml"))
     errors = {
-        name: abs(demo["reading"](results, name).max() / peak - 1)
+        name: abs(demo["gauge_pressure"](results, name).max() / peak - 1)
         for name, (_, peak) in demo["PEAKS"].items()
         if name not in demo["FITTED"]
     }
