@@ -1,6 +1,6 @@
 """Measure the figures of docs/performance.md, as ratios within one run on a quiet machine.
 
-All parts take over an hour, and `baseline` alone half an hour.
+The part `baseline` alone takes 15 to 30 minutes.
 """
 
 import argparse
