@@ -30,7 +30,8 @@ def minutes_to_500(results):
 
 def main():
     runs = {"In place": follow(), "Removed": follow(REMOVE)}
-    shared = bt.open_results(solve(CASE.stem, REMOVE, ranks=3).folder)
+    # A `Simulation` meshes the whole column and a run only a quarter, so compare two runs.
+    alone, shared = (bt.open_results(solve(CASE.stem, REMOVE, ranks=n).folder) for n in (1, 3))
     rows, passes = [], []
     for name, (results, lowest, reach) in runs.items():
         summary = results.summary
@@ -41,7 +42,7 @@ def main():
     passes[1] &= minutes_to_500(removed) < minutes_to_500(runs["In place"][0])
     areas = [
         each.history["failed_fraction"] + each.history["unstable_fraction"]
-        for each in (removed, shared)
+        for each in (alone, shared)
     ]
     common = min(map(len, areas)) - 1  # each run's last row has its own time: spall-through
     passes.append(np.allclose(areas[0][:common], areas[1][:common], rtol=0.01))
