@@ -54,14 +54,19 @@ def _planes(case: Case) -> tuple[Mirror, ...]:
     taken = {plane.axis for plane in getattr(case.geometry, "mirrors", ())}
     moments = (case.load.side_moment, case.load.moment) if case.load else ()
     taken |= {axis for axis, moment in enumerate(moments) if moment}
-    # No diagonal mirror: spalling would follow its skewed cells, and bending is about one axis.
-    if any(moments) or case.member or case.spalling.mode == "remove" or _has_cavity(case):
+    if any(moments) or not _suits_diagonal(case):
         taken.add(DIAGONAL.axis)
     return tuple(plane for plane in mirror_planes(case) if plane.axis not in taken)
 
 
-def _has_cavity(case: Case) -> bool:
-    return any(each.cavity for each in case.boundary)
+def _suits_diagonal(case: Case) -> bool:
+    """Whether a mirror on the diagonal, with its skewed cells, is safe and saves time.
+
+    A mesh for heat alone is coarse and quick to solve. Removed concrete would follow the skewed
+    cells, a member bends about one axis, and view factors allow only for planes at right angles.
+    """
+    has_cavity = any(each.cavity for each in case.boundary)
+    return case.is_porous and not (case.spalling.mode == "remove" or case.member or has_cavity)
 
 
 class Analysis:

@@ -7,6 +7,7 @@ import pytest
 from run_helpers import PROGRAM, run, stop_at
 
 import bazant_thonguthai as bt
+from bazant_thonguthai.case.eurocode import by_eurocode
 from bazant_thonguthai.simulation.analysis import Analysis
 
 BARS = [(25, 25), (25, 65), (65, 25), (65, 65)]
@@ -89,10 +90,15 @@ def test_a_moment_or_flaking_leaves_the_diagonal_unused(changes):
 def test_an_eighth_of_a_circle_has_the_extent_of_the_whole(monkeypatch):
     monkeypatch.setattr("bazant_thonguthai.mesh.stored._MIN_CELLS_FOR_DIAGONAL", 0)
     circle = {"shape": "circle", "diameter": "90 mm", "material": "concrete"}
-    concrete = {"concrete": {"preset": "en1992-concrete"}}
+    concrete = {"concrete": {"preset": "mix", "strength": "C30/37", "moisture": "3 %"}}
     case = square("all", geometry=circle, material=concrete, load=None, probe=[], spalling={})
     view = Analysis(case, MPI.COMM_WORLD).view
     assert (view.copies, view.extent()) == (8, pytest.approx([0.09, 0.09]))
+
+
+def test_heat_alone_leaves_the_diagonal_unused(monkeypatch):
+    monkeypatch.setattr("bazant_thonguthai.mesh.stored._MIN_CELLS_FOR_DIAGONAL", 0)
+    assert Analysis(by_eurocode(square("all")), MPI.COMM_WORLD).view.copies == 4
 
 
 def test_a_coarse_mesh_leaves_the_diagonal_unused():
