@@ -13,6 +13,7 @@ from ...transport.body import Body
 
 _LEVELS = (ZERO_CELSIUS + 300, ZERO_CELSIUS + 500)
 _ROUNDING = 1e-6  # m
+_NUDGE = np.array([1e-7, 3e-8, 1e-8])  # m, in a direction that lies in no plane of symmetry
 
 
 class Crossings(NamedTuple):
@@ -48,7 +49,10 @@ def face_isotherms(
 
     def gathered(cells: np.ndarray, *columns: np.ndarray) -> np.ndarray:
         """Rows of the nearest face, the cell's width and these columns, from all ranks."""
-        own = np.column_stack([nearest.locate(space.centres_of(cells))[1], widths[cells], *columns])
+        # A cell that is equally near to two faces, as on a diagonal, counts half for each.
+        centres, nudge = space.centres_of(cells), _NUDGE[: space.dim]
+        faces = (nearest.locate(centres + each)[1] for each in (nudge, -nudge))
+        own = np.vstack([np.column_stack([face, widths[cells] / 2, *columns]) for face in faces])
         return np.concatenate(space.comm.allgather(own))
 
     on_surface = np.flatnonzero(is_concrete & (space.across(is_concrete) == 0).any(axis=1))
