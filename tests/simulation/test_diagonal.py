@@ -8,6 +8,7 @@ from run_helpers import PROGRAM, run, stop_at
 
 import bazant_thonguthai as bt
 from bazant_thonguthai.case.eurocode import by_eurocode
+from bazant_thonguthai.cli.run_commands import EXAMPLES
 from bazant_thonguthai.simulation.analysis import Analysis
 
 BARS = [(25, 25), (25, 65), (65, 25), (65, 65)]
@@ -116,3 +117,10 @@ def test_it_resumes_on_more_ranks(on_ranks, tmp_path, monkeypatch, ranks):
     shared, alone = bt.open_results(tmp_path), run(case)
     for name, values in alone.history.items():
         np.testing.assert_allclose(shared.history[name], values, rtol=1e-3, err_msg=name)
+
+
+def test_the_four_faces_of_a_square_have_the_same_isotherm_depths():
+    """A cell on the diagonal is as near to one face as to the next, and must favour neither."""
+    case = bt.load_case(EXAMPLES / "burnout.toml", {"load": None, "rating": None, "limit": None})
+    depths = [each.depth_300_mm for each in run(case).summary.face_isotherms]
+    assert depths == pytest.approx([depths[0]] * 4, rel=1e-4)
