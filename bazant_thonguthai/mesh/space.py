@@ -15,7 +15,7 @@ from ..runtime.jit.kernels import compile_form
 
 VERTEX_RULE = {"quadrature_rule": "vertex", "quadrature_degree": 1}
 TIE = 1e-6  # a smaller relative difference is within the solver's error, and counts as a tie
-_ROUNDING = 1e-11  # of the volume of a cell that is far smaller than its distance from the origin
+_ROUNDING = 1e-11  # relative rounding error in the volume of a small cell far from the origin
 
 
 class Space:
